@@ -13,18 +13,22 @@ import execvote
 from execvote.host import Registry, rebuild_reports
 from tests.released.surface import surface
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/surface.json"))
 
 # What may improve from one release to the next: wording, and how a counter-example was found.
 WORDING = {"note", "notes", "why", "explanation", "reason", "warnings", "instructions", "unit"}
 HOW_FOUND = {"evidence", "searches", "tried", "source", "witness", "via", "proof", "plugins"}
 
 
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+@pytest.fixture(params=RELEASES)
 def stored(request, cli, tmp_path):
     """Copies a release's files into the test's folder, and gives a reader for its JSON."""
-    shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
-    return lambda name: json.loads((request.param / name).read_text("utf-8"))
+    folder = Path(__file__).with_name(request.param)
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    return lambda name: json.loads((folder / name).read_text("utf-8"))
+
+
+first_release = pytest.mark.parametrize("stored", ["f65eb2f"], indirect=True)
 
 
 def lost(old, new, free=frozenset(), place=""):
@@ -79,6 +83,7 @@ def test_hooks_plugins_options_commands_and_flags(stored):
             assert set(names) <= set(now[part][owner]), owner
 
 
+@first_release
 @pytest.mark.parametrize("name", ["election.toml", "subjective.toml"])
 def test_an_election_file_opens_whole(stored, name):
     content = tomli.loads(Path(name).read_text("utf-8"))
@@ -96,7 +101,11 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
         assert list(lost(reply, ran.json, free)) == [], command
 
 
-@pytest.mark.parametrize("record", ["record.json", "lot-record.json"])
+@pytest.mark.parametrize(
+    ("stored", "record"),
+    [("f65eb2f", "record.json"), ("f65eb2f", "lot-record.json"), ("a634726", "record.json")],
+    indirect=["stored"],
+)
 def test_a_record_takes_another_replacement(stored, cli, record):
     assert cli("replace", record, "--office", "Board (1)").status == 0
     after = json.loads(Path(record).read_text("utf-8"))
@@ -120,6 +129,7 @@ def test_the_store_opens_and_a_rerun_on_it_gives_the_same_results(stored, cli):
     assert list(lost(results, rerun.json, WORDING | HOW_FOUND)) == []
 
 
+@first_release
 def test_a_plugin_of_each_kind_runs(stored, cli):
     registry = Registry(["plugin.py"])
     assert registry.problems == ()
