@@ -153,6 +153,10 @@ class Evidence:
     """The scenario whose election it was made from, if any."""
     can_be_met: bool | None = None
     """Whether some allocation meets the axiom here, if known. If not, every rule is refuted."""
+    needs_ties: bool | None = None
+    """False if every way to break the rule's ties violates the axiom, True if one does not, and
+    None if that is not known.
+    """
 
     @property
     def election(self) -> Election:
@@ -175,13 +179,19 @@ class Attempt:
     """Why the rule or the axiom first refused an election."""
     rule_reason: str = ""
     """Why the rule first did."""
+    scope: str = ""
+    """What it tested, if not the cell as it stands: "with equal power", or "on partial-ejr"."""
+    cut_short: bool = False
+    """Whether time ran out before it had made its number of calls."""
 
     def __str__(self) -> str:
+        method = f"{self.method} {self.scope}".strip()
         if self.skipped:
-            return f"{self.method}: not applicable: {self.skipped}"
+            return f"{method}: not applicable: {self.skipped}"
         late = f", {self.undecided:,} of them undecided" if self.undecided else ""
         note = f"; {self.note}" if self.note else ""
-        return f"{self.method}: {plural(self.calls, 'rule call')}{late}{note}"
+        cut = ", cut short" if self.cut_short else ""
+        return f"{method}: {plural(self.calls, 'rule call')}{late}{cut}{note}"
 
 
 @attrs.frozen
@@ -209,7 +219,11 @@ class Entry:
     holds_up_to: int | None = None
     """The most offices up to which a certificate proves it."""
     reason: str = ""
-    """Why it is not applicable."""
+    """Why it is not applicable, or which broken guarantee it rested on."""
+    by: str | None = None
+    """The package or loose file that vouches for a written proof or a claim."""
+    citation: str | None = None
+    """Where that proof was published, if its author says."""
 
 
 @attrs.frozen
@@ -284,7 +298,9 @@ class Results(_Stored):
     warnings: tuple[str, ...]
     plugins: tuple[dict[str, Any], ...]
     settings: dict[str, Any] = attrs.field(factory=dict)
-    """The spec as it was resolved: `seconds`, `domain`, and tables for its rules and scenarios."""
+    """The spec as it was resolved: `seconds`, `domain`, the options of its `rules`, `checks` and
+    `scenarios`, and the one-line `definitions` of its rules and checks.
+    """
     version: int = RESULTS_VERSION
     _per_election: Callable[[], Iterator[dict[str, Any]]] | None = attrs.field(
         default=None, kw_only=True, eq=False, repr=False

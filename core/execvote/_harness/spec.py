@@ -91,6 +91,11 @@ class Spec:
             "baseline": self.baseline,
             "better": {m.label: getattr(m.plugin, "better", None) for m in self.measures},
             "rules": {rule.label: rule.table() for rule in self.rules},
+            "checks": {check.label: check.options for check in self.checks},
+            "definitions": {
+                "rules": {rule.label: rule.origin.summary for rule in self.rules},
+                "checks": {check.label: check.origin.summary for check in self.checks},
+            },
             "scenarios": {scenario.name: scenario.settings() for scenario in self.scenarios},
         }
 

@@ -59,6 +59,15 @@ class Installed:
         return inspect.cleandoc(self.factory.__doc__ or "")
 
     @property
+    def summary(self) -> str:
+        """The first paragraph of its docstring, in one line."""
+        return " ".join(self.doc.partition("\n\n")[0].split())
+
+    @property
+    def built_in(self) -> bool:
+        return self.package == "execvote" and bool(self.version)
+
+    @property
     def identity(self) -> tuple[str, str, str]:
         return self.package, self.version, code_hash(self.factory)
 
