@@ -5,7 +5,7 @@ search, needs. `execvote.host` has more for formats, reports, executors and comm
 `execvote.testing` has the conformance kit. Every other module is private.
 """
 
-from execvote._api import check, elect, exists, generate, hunt, measure, read, run
+from execvote._api import check, elect, exists, generate, hunt, measure, outcomes, read, run
 from execvote._harness.results import Hunt, Results
 from execvote._input.errors import ExecvoteError, InputError, NotApplicable, OutOfTime, PluginError
 from execvote._model.context import Context
@@ -73,6 +73,7 @@ __all__ = [
     "hookimpl",
     "hunt",
     "measure",
+    "outcomes",
     "read",
     "run",
     "with_counts",

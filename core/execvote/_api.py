@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from execvote._harness.folder import run_spec
+from execvote._harness.matrix.entries import best_guarantee, scoped
 from execvote._harness.matrix.hunting import every_search, looks_up
 from execvote._harness.matrix.search_job import Question, SearchJob
 from execvote._harness.results import Hunt, Results
@@ -21,7 +22,7 @@ from execvote._harness.spec import load_spec, parse_spec, require_labels
 from execvote._input.errors import InputError, PluginError, located
 from execvote._input.options import expect, structure
 from execvote._model.context import DEFAULT_SECONDS, Context, TieBreak
-from execvote._model.domain import Domain
+from execvote._model.domain import Domain, includes
 from execvote._model.election import Allocation, Election
 from execvote._model.limits import require_size
 from execvote._model.outcome import Outcome
@@ -38,6 +39,7 @@ from execvote._plugins.judging import (
 from execvote._plugins.kinds import KINDS
 from execvote._plugins.reading import read_file
 from execvote._plugins.registry import Registry
+from execvote._plugins.ties import Outcomes, all_outcomes
 
 Plugins: TypeAlias = Iterable[str | Path] | Registry
 
@@ -76,6 +78,25 @@ def elect(
     _require_election(election)
     chosen = as_registry(plugins).choose("rules", rule, tie_break=tie_break)
     return run_rule(chosen, election, Context(seed, chosen.tie_break, seconds))
+
+
+def outcomes(
+    election: Election,
+    rule: object = "greedy-pav",
+    *,
+    tie_break: TieBreak = "order",
+    seed: int = 0,
+    seconds: float = DEFAULT_SECONDS,
+    plugins: Plugins = (),
+) -> Outcomes:
+    """The winners of every outcome of `election` that some way to break the ties of `rule` gives.
+
+    The first is that of `elect` with the same `tie_break`, `seed` and `plugins`. The list is not
+    `complete` where there are too many to find in `seconds`, or the rule chooses without `Count`.
+    """
+    _require_election(election)
+    chosen = as_registry(plugins).choose("rules", rule, tie_break=tie_break)
+    return all_outcomes(chosen, election, Context(seed, chosen.tie_break, seconds))
 
 
 def check(
@@ -131,8 +152,9 @@ def hunt(
 
     `methods` are the searches: by default the known elections, then all others, the cheapest first.
     They share `seconds`, draw from `seed`, keep to a number of `offices` and to a `domain` (a table
-    as in a spec) if given, and run on `executor`. `plugins` are loose plugin files, or a
-    `Registry`. Raises `PluginError` if a plugin fails.
+    as in a spec) if given, and run on `executor`. Where the rule guarantees the axiom for some
+    power only, that is hunted too. `plugins` are loose plugin files, or a `Registry`.
+    Raises `PluginError` if a plugin fails.
     """
     registry = as_registry(plugins)
     if offices is not None and offices < 1:
@@ -146,13 +168,24 @@ def hunt(
     libraries, broken = registry.libraries() if any(map(looks_up, searches)) else ([], [])
     for warning in broken:
         warnings.warn(warning, stacklevel=2)
-    question, limit = Question("hunt", judge, within), min(seconds, float(DEFAULT_SECONDS))
-    job = SearchJob(
-        chosen, [question], searches, libraries, seed, limit, total=seconds, offices=offices
-    )
-    job = attrs.evolve(job, provers=registry.defaults("provers"))
     setup = registry.setup([chosen, judge, *searches, *libraries])
-    return job.answer(registry.choose("executors", executor), setup)
+    clock, limit = Context(seconds=seconds), min(seconds, float(DEFAULT_SECONDS))
+
+    def search(elections: Domain, total: float) -> Hunt:
+        question = Question("hunt", judge, elections)
+        job = SearchJob(chosen, [question], searches, libraries, seed, limit, total=total)
+        job = attrs.evolve(job, offices=offices, provers=registry.defaults("provers"))
+        return job.answer(registry.choose("executors", executor), setup)
+
+    guarantee = best_guarantee(chosen.promised(judge), within)
+    if guarantee is None or includes(guarantee.power, within.power):
+        return search(within, seconds)
+    wide = search(within, seconds / 2)
+    if wide.election and guarantee.covers(wide.election):
+        return wide
+    narrow = search(Domain(guarantee.power, within.blanks), clock.seconds_left)
+    tried = (*wide.tried, *scoped(narrow.tried, guarantee.power, within))
+    return attrs.evolve(wide, tried=tried, evidence=narrow.evidence or wide.evidence)
 
 
 def run(

@@ -33,6 +33,7 @@ from execvote._model.context import DefaultLimit
 from execvote._model.election import promote
 from execvote._model.limits import require_size
 from execvote._model.plain import parse_slate
+from execvote._plugins.branches import Branches
 from execvote._plugins.calls import run_rule
 from execvote._plugins.choice import Choice, running_plugins
 from execvote._plugins.kinds import Executor, Job, OpenStore, Prover, Report, Result, Step, Store
@@ -42,6 +43,7 @@ from execvote._plugins.registry import Registry
 
 __all__ = [
     "Attempt",
+    "Branches",
     "Cell",
     "Choice",
     "DefaultLimit",

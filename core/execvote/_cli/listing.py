@@ -50,7 +50,7 @@ def _describe(origin: Installed, registry: Registry) -> dict[str, Any]:
     ]
     described: dict[str, Any] = {"name": origin.name, "package": origin.package}
     described |= {"version": origin.version, "description": origin.doc, "options": options}
-    described["also_known_as"] = list(getattr(origin.factory, "also_known_as", ()))
+    described["also_known_as"] = list(origin.also_known_as)
     if key := {"rules": "guarantees", "axioms": "implies"}.get(origin.kind):
         try:
             claims = declared(registry.choose(origin.kind, origin.name).plugin, key)

@@ -68,7 +68,7 @@ class Cell:
 class Difference:
     """A rule's value less the baseline's, over the elections in which both have one: the `pairs`.
 
-    `interval` is the 95% normal interval of the `mean`, if the elections were generated.
+    `interval` is the 95% normal interval of the `mean`, if 30 or more elections were generated.
     """
 
     mean: float
@@ -89,10 +89,10 @@ class Ratio:
 
 @attrs.frozen
 class Mean:
-    """A measure's mean over the `measured` elections, with a 95% normal interval if generated.
+    """A measure's mean over the `measured` elections.
 
-    The `median` and the `quartiles` interpolate linearly. `difference` and `ratio` compare with the
-    spec's baseline, if it has one.
+    It has a 95% normal `interval` if 30 or more were generated. The `median` and the `quartiles`
+    interpolate linearly. `difference` and `ratio` compare with the spec's baseline, if it has one.
     """
 
     rule: str
@@ -136,7 +136,7 @@ class Evidence:
     """A confirmed counter-example. `execvote check FILE`, followed by `replay`, shows it again.
 
     It is `minimal` when no single voter, office, candidate or mark can go, but for those
-    without which the axiom could not be met.
+    without which the axiom could not be met, or a tie would be needed.
     """
 
     rule: str

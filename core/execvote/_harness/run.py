@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+import math
 import time
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from typing import Any
 
 import attrs
 
@@ -18,11 +20,16 @@ from execvote._harness.totals import Totals
 from execvote._model.domain import SETTINGS, Domain, includes
 from execvote._model.election import PowerSetting
 from execvote._plugins.choice import Choice
-from execvote._plugins.kinds import Executor, Job, OpenStore, Result
+from execvote._plugins.kinds import Axiom, Executor, Job, OpenStore, Result
 from execvote._plugins.loading import Setup
+from execvote._plugins.target import Search
 
 Progress = Callable[[str, int, int], None]
 """Told the stage, and how many of how many results it has."""
+
+ATTACK_SECONDS = 120.0
+"""After so long, the attack on one rule's guarantees is cut short."""
+DEFAULT_CALLS = 2_000
 
 _BLOCK = 1_000  # elections whose stored results are looked up at once
 _BATCH_SECONDS = 0.2
@@ -53,13 +60,16 @@ class Run:
         self._totals = Totals(spec, list(self._series()))
         self._stage, self._have, self._need = "", 0, 0
         self._computed: Counter[str] = Counter()
+        self._fingerprints: dict[int, str] = {}
 
     def results(self) -> Results:
         spec = self._spec
         elections = sum(source.elections for source in spec.sources)
         self._work("Counting", elections * sum(map(len, self._cells)), self._batches())
         questions = [self._questions(r) for r in range(len(spec.rules))]
-        self._work("Searching", sum(map(len, questions)), self._searches(questions))
+        jobs = self._searches(questions, spec.searches, spec.budget, [math.inf] * len(questions))
+        self._work("Searching", sum(map(len, questions)), jobs)
+        self._attack()
         return self._totals.results()
 
     def layout(self) -> Layout:
@@ -139,10 +149,8 @@ class Run:
     def _questions(self, r: int) -> list[Question]:
         """For each axiom one question, and a second where a guarantee depends on the power."""
         spec, questions = self._spec, []
-        helpers = (*spec.searches, *spec.libraries, *spec.provers)
-        how = [c.fingerprint() for c in helpers], spec.seed, spec.budget
-        for a, axiom in enumerate(spec.axioms):
-            guarantee = best_guarantee(spec.rules[r], axiom, spec.domain)
+        for a, axiom in enumerate(spec.questioned(spec.rules[r])):
+            guarantee = best_guarantee(spec.rules[r].promised(axiom), spec.domain)
             powers: list[PowerSetting] = [spec.domain.power]
             if guarantee and not includes(guarantee.power, spec.domain.power):
                 powers.append(guarantee.power)
@@ -151,16 +159,64 @@ class Run:
                 narrower = SETTINGS[: SETTINGS.index(power) + 1]
                 sample = next((samples[p] for p in narrower if p in samples), None)
                 sampled = sample and (sample[0].fingerprint(), sample[0].name, sample[1])
-                series = _key(self._cells[r][a], how, power, sampled)
-                self._totals.expect_hunt(r, a, series)
-                questions.append(Question(series, axiom, Domain(power, spec.domain.blanks), sample))
+                question = self._ask(r, a, axiom, power, spec.searches, spec.budget, sampled)
+                questions.append(attrs.evolve(question, sample=sample))
         return questions
 
-    def _searches(self, questions: list[list[Question]]) -> Iterator[Job]:
+    def _ask(
+        self,
+        r: int,
+        a: int,
+        axiom: Choice[Axiom],
+        power: PowerSetting,
+        searches: Sequence[Choice[Search]],
+        *terms: object,
+    ) -> Question:
+        """A question whose answer the totals await. `terms` are whatever else decides it."""
         spec = self._spec
-        for rule, asked in zip(spec.rules, questions, strict=True):
+        plugins = (spec.rules[r], axiom, *searches, *spec.libraries, *spec.provers)
+        domain = Domain(power, spec.domain.blanks)
+        prints = [self._fingerprint(plugin) for plugin in plugins]
+        series = _key(prints, spec.seed, spec.seconds, attrs.astuple(domain), terms)
+        self._totals.expect_hunt(r, a, series, power)
+        return Question(series, axiom, domain)
+
+    def _fingerprint(self, plugin: Choice[Any]) -> str:
+        if id(plugin) not in self._fingerprints:
+            self._fingerprints[id(plugin)] = plugin.fingerprint()
+        return self._fingerprints[id(plugin)]
+
+    def _attack(self) -> None:
+        """Try each further search on the guarantees from outside that still stand."""
+        spec = self._spec
+        seconds = [ATTACK_SECONDS] * len(spec.rules)
+        for search in spec.attackers:
+            calls = getattr(search.plugin, "calls", DEFAULT_CALLS)
+            questions: list[list[Question]] = [[] for _ in spec.rules]
+            for r, rule in enumerate(spec.rules):
+                trusted = spec.on_trust(rule)
+                for a, axiom in enumerate(spec.questioned(rule)):
+                    power = None if axiom.options else trusted.get(axiom.name)
+                    if power and self._totals.stands(r, a, power):
+                        question = self._ask(r, a, axiom, power, [search], "attack", calls)
+                        questions[r].append(attrs.evolve(question, certify=False))
+            if need := sum(map(len, questions)):
+                jobs = self._searches(questions, [search], calls, seconds)
+                self._work(f"Attacking guarantees with {search.label}", need, jobs)
+            for r, asked in enumerate(questions):
+                seconds[r] -= sum(self._totals.seconds(question.series) for question in asked)
+
+    def _searches(
+        self,
+        questions: list[list[Question]],
+        searches: Sequence[Choice[Search]],
+        budget: int,
+        seconds: Sequence[float],
+    ) -> Iterator[Job]:
+        """A job for each rule, with the `questions` that the store cannot answer."""
+        spec = self._spec
+        for rule, asked, total in zip(spec.rules, questions, seconds, strict=True):
             done = self._stored([question.series for question in asked], range(1))
             if todo := [question for question in asked if (question.series, 0) not in done]:
-                helpers = spec.searches, spec.libraries
-                limits = spec.seed, spec.seconds, spec.budget
-                yield SearchJob(rule, todo, *helpers, *limits, provers=spec.provers)
+                limits = spec.seed, spec.seconds, budget, max(0.0, total)
+                yield SearchJob(rule, todo, searches, spec.libraries, *limits, provers=spec.provers)

@@ -1,6 +1,7 @@
 """The spec of an experiment: read, checked and resolved before any work starts."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from execvote._input.files import parse_toml, read_text, require_version
 from execvote._input.names import match, require_distinct, suggest
 from execvote._input.options import split, structure
 from execvote._model.context import DEFAULT_SECONDS, TieBreak
-from execvote._model.domain import Domain
+from execvote._model.domain import SETTINGS, Domain
+from execvote._model.election import PowerSetting
 from execvote._plugins.choice import Choice, plain
 from execvote._plugins.kinds import Axiom, Library, Measure, Prover, Rule
 from execvote._plugins.registry import Registry
@@ -69,6 +71,27 @@ class Spec:
     domain: Domain
     provers: tuple[Choice[Prover], ...]
     baseline: str | None
+    attackers: tuple[Choice[Search], ...]
+    """The further searches for guarantees that come from outside execvote."""
+    premises: dict[str, Choice[Axiom]]
+    """By name, the axioms that such guarantees are declared for."""
+
+    def questioned(self, rule: Choice[Rule]) -> list[Choice[Axiom]]:
+        """The spec's axioms, then any others whose guarantee settles one of them for `rule`."""
+        unlisted = (self.premises.get(name) for name in self.on_trust(rule))
+        return [*self.axioms, *(a for a in unlisted if a and a not in self.axioms)]
+
+    def on_trust(self, rule: Choice[Rule]) -> dict[str, PowerSetting]:
+        """The axioms on which the row of `rule` takes an outsider's word, and for what power."""
+        trusted: dict[str, PowerSetting] = {}
+        for axiom in self.axioms if not rule.origin.built_in else ():
+            for promise in rule.promised(axiom):
+                premise = self.premises.get(promise.via)
+                ours = premise and premise.origin.built_in  # else its implications are on trust too
+                for name in [promise.via] if ours else [promise.via, promise.axiom]:
+                    widest = max(trusted.get(name, "equal"), promise.power, key=SETTINGS.index)
+                    trusted[name] = min(widest, self.domain.power, key=SETTINGS.index)
+        return trusted
 
     @property
     def sources(self) -> list[Source]:
@@ -81,7 +104,8 @@ class Spec:
     @property
     def plugins(self) -> list[Choice[Any]]:
         drawn = [plugin for source in self.sources for plugin in source.plugins]
-        return [*self.rules, *self.checks, *drawn, *self.searches, *self.libraries]
+        searches = (*self.searches, *self.attackers, *self.libraries)
+        return [*self.rules, *self.checks, *drawn, *searches, *self.premises.values()]
 
     def settings(self) -> dict[str, Any]:
         return {
@@ -123,7 +147,7 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
             )
 
     with located("rules"):
-        variants = tuple(each for rule in table.rules for each in swept(rule))
+        variants = tuple(each for rule in table.rules for each in swept(rule, registry))
     rules = choose("rules", "rules", variants)
     axioms = choose("axioms", "axioms", table.axioms)
     measures = choose("measures", "measures", table.measures)
@@ -139,8 +163,14 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
         raise InputError("there is nothing to compare. List at least one rule, and one axiom.")
     require_labels(rules, "rule")
     with located("baseline"):
-        baseline = table.baseline and match(table.baseline, [r.label for r in rules], "rule")
+        labels = [rule.label for rule in rules]
+        named = table.baseline and registry.own_name("rules", table.baseline, unless=labels)
+        baseline = named and match(named, labels, "rule")
     require_labels((*axioms, *measures), "axiom or measure")
+    premises = _premises(rules, axioms, registry)
+    attacked = premises and not split(table.search, ["methods"])[0]
+    used = {method.name for method in searches}
+    attackers = [s for s in every_search(registry) if s.name not in used] if attacked else []
     libraries, warnings = registry.libraries() if searches else ([], [])
     warnings += _unknown_guarantees(rules, axioms, registry)
     reader = ScenarioReader(table.seed, table.elections, registry, folder, warnings)
@@ -161,7 +191,25 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
         domain,
         tuple(registry.defaults("provers")),
         baseline,
+        tuple(attackers),
+        premises,
     )
+
+
+def _premises(
+    rules: Iterable[Choice[Rule]], axioms: Sequence[Choice[Axiom]], registry: Registry
+) -> dict[str, Choice[Axiom]]:
+    listed = {axiom.name: axiom for axiom in axioms if not axiom.options}
+    foreign = (rule for rule in rules if not rule.origin.built_in)
+    premises = {}
+    for name in (p.via for rule in foreign for axiom in axioms for p in rule.promised(axiom)):
+        if name in listed:
+            premises[name] = listed[name]
+        elif name not in premises:
+            label = f"{name} (as declared)" if name in (axiom.label for axiom in axioms) else name
+            with suppress(InputError):  # it is not installed, or needs options
+                premises[name] = registry.choose("axioms", {"name": name, "label": label})
+    return premises
 
 
 def _unknown_guarantees(

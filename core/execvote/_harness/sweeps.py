@@ -11,11 +11,12 @@ from execvote._input.errors import InputError, located
 from execvote._input.options import expect, split
 from execvote._plugins.choice import plain, toml_value
 from execvote._plugins.discovery import name_of
+from execvote._plugins.registry import Registry
 
 MAX_SCENARIOS = 2_000
 
 
-def swept(rule: object) -> Iterator[object]:
+def swept(rule: object, registry: Registry) -> Iterator[object]:
     """A rule of a spec, once for each combination of the values that it sweeps."""
     own, options = split(rule if isinstance(rule, Mapping) else {}, ("sweep", "label"))
     if "sweep" not in own:
@@ -23,7 +24,8 @@ def swept(rule: object) -> Iterator[object]:
         return
     given = options.get("name", "")
     with located("label"):
-        family = expect(own.get("label", given if isinstance(given, str) else name_of(given)), str)
+        name = registry.own_name("rules", given) if isinstance(given, str) else name_of(given)
+        family = expect(own.get("label", name), str)
     for values in combinations(own["sweep"], MAX_SCENARIOS):
         yield overlaid(options, values) | {"label": labelled(family, values)}
 

@@ -12,7 +12,9 @@ import attrs
 from execvote._harness.results import Z_95, Cell, Mean, wilson
 from execvote._plugins.kinds import Result
 
-_SCALE = 2**80  # values are summed as whole multiples of 1/_SCALE, which no order can round
+FEWEST_FOR_AN_INTERVAL = 30
+"""Of fewer values, a mean is too far from normal."""
+_FINE = 2**1200  # a square root is taken in whole multiples of 1/_FINE, finer than any float
 HELD = ("held", "vacuous", "vacuity-unknown")
 
 
@@ -27,17 +29,19 @@ class Tally:
     """For each power setting, the lowest number of an election with a violation."""
     first_error: Result | None = None
     first_refusal: Result | None = None
-    total: int = 0
-    squares: int = 0
+    sums: dict[int, list[int]] = attrs.field(factory=dict)
+    """For each denominator, the sum of the values' numerators and of their squares: exact, so that
+    no order can round them.
+    """
 
     def add(self, result: Result) -> None:
         _, number, status, detail = result
         self.counts[status] += 1
         if isinstance(detail, float):
             numerator, denominator = detail.as_integer_ratio()
-            value = numerator * _SCALE // denominator
-            self.total += value
-            self.squares += value * value
+            sums = self.sums.setdefault(denominator, [0, 0])
+            sums[0] += numerator
+            sums[1] += numerator * numerator
         elif status == "error":
             self.first_error = min(self.first_error or result, result)
         elif status == "not-applicable":
@@ -88,11 +92,12 @@ def cell(rule: str, axiom: str, tallies: Sequence[Tally], sampled: bool) -> Cell
 def mean(rule: str, measure: str, tallies: Sequence[Tally], sampled: bool) -> Mean:
     counts = sum((tally.counts for tally in tallies), Counter[str]())
     n, middle, interval = counts["measured"], None, None
+    sums = [item for tally in tallies for item in tally.sums.items()]
     if n:
-        middle = Fraction(sum(tally.total for tally in tallies), n * _SCALE)
-    if middle is not None and sampled and n > 1:
-        spread = Fraction(sum(tally.squares for tally in tallies), n * _SCALE**2) - middle**2
-        half = Z_95 * (math.isqrt(spread * _SCALE**2 // (n - 1)) / _SCALE)
+        middle = sum(Fraction(total, n * below) for below, (total, _) in sums)
+    if middle is not None and sampled and n >= FEWEST_FOR_AN_INTERVAL:
+        spread = sum(Fraction(squares, n * below**2) for below, (_, squares) in sums) - middle**2
+        half = Z_95 * (math.isqrt(spread * _FINE**2 // (n - 1)) / _FINE)
         interval = float(middle) - half, float(middle) + half
     value = None if middle is None else float(middle)
     gaps = counts["undecided"], counts["not-applicable"], reason(tallies)

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import attrs
@@ -13,7 +13,7 @@ from execvote._harness.results import Entry, Evidence, Failure, Hunt, Results, S
 from execvote._harness.scenarios import Source
 from execvote._harness.spec import Spec
 from execvote._harness.tally import Tally
-from execvote._model.domain import SETTINGS
+from execvote._model.domain import SETTINGS, Domain
 from execvote._model.election import PowerSetting
 from execvote._plugins.kinds import KINDS, Result
 
@@ -25,11 +25,22 @@ class Totals:
         self._spec = spec
         self.series = series
         self._tallies: dict[str, Tally] = defaultdict(Tally)
-        self._asked: dict[tuple[int, int], list[str]] = defaultdict(list)
+        self._asked: dict[tuple[int, int], dict[str, PowerSetting]] = defaultdict(dict)
         self._hunts: dict[str, str] = {}
 
-    def expect_hunt(self, r: int, a: int, series: str) -> None:
-        self._asked[r, a].append(series)
+    def expect_hunt(self, r: int, a: int, series: str, power: PowerSetting) -> None:
+        """Await a hunt for rule r and the axiom at index a of those that are questioned for it."""
+        self._asked[r, a][series] = power
+
+    def seconds(self, series: str) -> float:
+        """How long a hunt took."""
+        return float(json.loads(self._hunts.get(series, "{}")).get("seconds", 0))
+
+    def stands(self, r: int, a: int, power: PowerSetting) -> bool:
+        """Whether nothing has failed so far, and nothing with this `power` has refuted the cell."""
+        cell = self._findings(r, a)
+        found = [hunt.election for _, hunt in cell.hunts if hunt.election]
+        return not cell.failed and not any(election in Domain(power) for election in found)
 
     def add(self, result: Result) -> None:
         if result.status == "searched":
@@ -40,7 +51,7 @@ class Totals:
     def violations(self, r: int, a: int) -> dict[PowerSetting, tuple[Source, int]]:
         """For each power setting, the first election in which rule r violated axiom a."""
         found: dict[PowerSetting, tuple[Source, int]] = {}
-        for source, counted in self._cell(r, a):
+        for source, counted in self._sampled(r, a):
             for power in SETTINGS:
                 if power in counted.first_violation:
                     found.setdefault(power, (source, counted.first_violation[power]))
@@ -52,9 +63,10 @@ class Totals:
         evidence: dict[str, Evidence] = {}
         failures = self._failures()
         for r, rule in enumerate(spec.rules):
-            findings = [self._findings(r, a) for a in range(len(spec.axioms))]
-            row, cited, broken = matrix_row(rule, spec.axioms, findings, spec.domain)
-            entries += row
+            axioms = spec.questioned(rule)
+            findings = [self._findings(r, a) for a in range(len(axioms))]
+            row, cited, broken = matrix_row(rule, axioms, findings, spec.domain)
+            entries += row[: len(spec.axioms)]
             evidence |= cited
             failures += broken
         return Results(
@@ -75,6 +87,9 @@ class Totals:
     def _cell(self, r: int, c: int) -> Iterator[tuple[Source, Tally]]:
         for source, series in zip(self._spec.sources, self.series, strict=True):
             yield source, self._tallies[series[r][c]]
+
+    def _sampled(self, r: int, a: int) -> Iterable[tuple[Source, Tally]]:
+        return self._cell(r, a) if a < len(self._spec.axioms) else ()
 
     def _scenarios(self) -> Iterator[ScenarioResults]:
         spec, first = self._spec, 0
@@ -101,11 +116,13 @@ class Totals:
             )
 
     def _findings(self, r: int, a: int) -> Findings:
-        tallies = [counted for _, counted in self._cell(r, a)]
+        tallies = [counted for _, counted in self._sampled(r, a)]
         asked = self._asked[r, a]
         return Findings(
             hunts=[
-                Hunt.from_json(json.loads(self._hunts[key])) for key in asked if key in self._hunts
+                (power, Hunt.from_json(json.loads(self._hunts[key])))
+                for key, power in asked.items()
+                if key in self._hunts
             ],
             violated={p: source.place(n) for p, (source, n) in self.violations(r, a).items()},
             decided=sum(counted.decided for counted in tallies),
@@ -141,8 +158,9 @@ class Totals:
             for c, check in enumerate(spec.checks):
                 for source, counted in self._cell(r, c):
                     note(counted, source, rule.label, check.label)
-                for key in self._asked[r, c]:
-                    note(self._tallies[key], None, rule.label, check.label)
+            for a, axiom in enumerate(spec.questioned(rule)):
+                for key in self._asked[r, a]:
+                    note(self._tallies[key], None, rule.label, axiom.label)
         return list(failures.values())
 
 

@@ -66,6 +66,8 @@ class Context:
     """Set by a search that watches each comparison of `Count`, and names its winner."""
     recount: Recount = attrs.field(default=_no_rule, kw_only=True, eq=False, repr=False)
     """For an axiom or measure that `needs_rule`: the rule's winners in a changed election."""
+    lots: Mapping[Candidate, int] = attrs.field(factory=dict, kw_only=True, repr=False)
+    """The places from 0 that the lot is to give, in place of a draw. Other candidates come last."""
     _started: float = attrs.field(factory=time.monotonic, init=False, eq=False, repr=False)
 
     @cached_property
@@ -88,6 +90,8 @@ class Context:
         """
         if self.tie_break == "order":
             return slate.candidates
+        if self.lots:
+            return tuple(sorted(slate.candidates, key=lambda c: self.lots.get(c, len(self.lots))))
         lots = [derive_seed(self.seed, office, name) for office, name in slate.columns]
         return tuple(sorted(slate.candidates, key=lambda c: lots[slate.column[c]]))
 

@@ -15,7 +15,7 @@ from execvote._model.slate import Candidate
 Score: TypeAlias = int | Fraction | tuple[int | Fraction, ...]
 Scores: TypeAlias = Mapping[Candidate, Score] | Callable[[Candidate], Score] | Sequence[Score]
 
-_Step: TypeAlias = tuple[Candidate, Any, int, tuple[Candidate, ...], str, str, bool]
+_Step: TypeAlias = tuple[Candidate, Any, int, tuple[Candidate, ...], str, str, bool, bool]
 """A round as it was made. It becomes a `Round` only if somebody reads it."""
 
 
@@ -97,12 +97,13 @@ class Count:
         tied_with: Iterable[Candidate] = (),
         unit: str = "points",
         note: str = "",
+        all_ties: bool = False,
     ) -> None:
         """Elect a `candidate` whom the rule chose in its own way. The rest goes into the `Round`.
 
         Raises `ValueError` if she is no contender.
         """
-        self._seat(candidate, score, 1, tied_with, unit, note)
+        self._seat(candidate, score, 1, tied_with, unit, note, all_ties)
 
     def _seat(
         self,
@@ -112,12 +113,14 @@ class Count:
         tied_with: Iterable[Candidate],
         unit: str,
         note: str,
+        all_ties: bool,
     ) -> None:
         self._context.check_given_time()
         standing = isinstance(candidate, tuple) and candidate in self._open.get(candidate[0], ())
         if not standing or (self._elected and self._slate.person[candidate] in self._elected):
             raise ValueError(f"{candidate!r} cannot be seated: it is not among the contenders")
-        self._rounds.append((candidate, score, scale, tuple(tied_with), unit, note, False))
+        step = candidate, score, scale, tuple(tied_with), unit, note, False, all_ties
+        self._rounds.append(step)
         self._settle(*candidate)
 
     def report_tie(self, sentence: str) -> None:
@@ -129,7 +132,7 @@ class Count:
         if not self._rounds:
             raise ValueError("there is no round yet: seat a candidate, then report the tie")
         last = self._rounds[-1]
-        self._rounds[-1] = (*last[:5], f"{last[5]} {sentence}".strip(), True)
+        self._rounds[-1] = (*last[:5], f"{last[5]} {sentence}".strip(), True, last[7])
 
     def outcome(self) -> Outcome:
         """The result so far. An office that is still open is vacant."""
@@ -159,7 +162,7 @@ class Count:
             tied.sort(key=self._rank)
             favoured = self._context.favoured.get(len(self._rounds))
             winner = tied.pop(tied.index(favoured) if favoured in tied else 0)
-        self._seat(winner, top, scale, tied, unit, note)
+        self._seat(winner, top, scale, tied, unit, note, all_ties=True)
         return winner
 
     def _settle(self, office: str, name: str | None) -> None:
@@ -178,13 +181,13 @@ class Count:
 
 
 def _round(step: _Step) -> Round:
-    candidate, score, scale, tied_with, unit, note, other_tie = step
+    candidate, score, scale, tied_with, unit, note, other_tie, all_ties = step
     first, *later = score if isinstance(score, tuple) else [score]
     # What follows a tuple's numbers, such as a name, only breaks ties.
     numeric = itertools.takewhile(lambda part: isinstance(part, numbers.Real), later)
     parts = tuple(_exact(part) / scale for part in (first, *numeric))
     whole = parts if isinstance(score, tuple) else ()
-    return Round(*candidate, parts[0], tied_with, unit, note, other_tie, whole)
+    return Round(*candidate, parts[0], tied_with, unit, note, other_tie, whole, all_ties=all_ties)
 
 
 def _exact(score: Any) -> Fraction:

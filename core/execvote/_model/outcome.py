@@ -18,7 +18,8 @@ class Round:
 
     `unit` says what the score counts. `note` is a sentence, where the score is not the reason.
     With `other_tie`, the note tells of a tie that is not between candidates. Where scores are
-    tuples, `score_parts` has the whole of the winner's, and `score` its first part.
+    tuples, `score_parts` has the whole of the winner's, and `score` its first part. With
+    `all_ties`, the rule vouches that `tied_with` has everybody whom it could as well have elected.
     """
 
     office: str
@@ -29,6 +30,7 @@ class Round:
     note: str = ""
     other_tie: bool = False
     score_parts: tuple[Fraction, ...] = ()
+    all_ties: bool = attrs.field(default=False, kw_only=True, eq=False, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         """This round as JSON values, with its score as exact text."""

@@ -64,6 +64,12 @@ class Installed:
         return " ".join(self.doc.partition("\n\n")[0].split())
 
     @property
+    def also_known_as(self) -> tuple[str, ...]:
+        """Its own other names. Those of a base class are the base's."""
+        names = vars(self.factory).get("also_known_as", ())
+        return (names,) if isinstance(names, str) else tuple(names)
+
+    @property
     def built_in(self) -> bool:
         return self.package == "execvote" and bool(self.version)
 

@@ -1,5 +1,6 @@
 """Finding plugins. Whatever is wrong with one becomes a `Problem`, and the others still load."""
 
+import difflib
 import importlib.metadata
 import importlib.util
 import inspect
@@ -14,9 +15,10 @@ import attrs
 import pluggy
 
 from execvote._input.names import suggest
+from execvote._input.options import option_fields
 from execvote._plugins import hookspecs
 from execvote._plugins.choice import ONE_METHOD, Installed, describe
-from execvote._plugins.kinds import KINDS
+from execvote._plugins.kinds import KINDS, OPTIONAL
 
 
 @attrs.frozen
@@ -121,6 +123,8 @@ def flaw(kind: str, factory: Any) -> str | None:
         return None if inspect.isfunction(factory) else "is no function. Return functions."
     if any(inspect.isfunction(getattr(factory, name, 0)) for name in ("guarantees", "implies")):
         return "has its guarantees or implies as a method. Make that a list, or a property."
+    if misspelt := _misspelt(kind, factory):
+        return misspelt
     more = ["context"] if kind == "measures" and getattr(factory, "needs_rule", False) else []
     if inspect.isfunction(factory) and kind in ONE_METHOD:
         model = getattr(hookspecs.protocol(kind), ONE_METHOD[kind])
@@ -144,6 +148,26 @@ def flaw(kind: str, factory: Any) -> str | None:
             names = [name for name in names if name != "self"]
         if not _accepts(own, names, [p.name for p in wanted if p.kind is p.KEYWORD_ONLY]):
             return f"has a wrong signature for {method}. Make it {shape}."
+    return None
+
+
+def _misspelt(kind: str, factory: Any) -> str | None:
+    """What is wrong if `factory` has a near miss of an optional attribute, and not that one."""
+    package = str(getattr(factory, "__module__", "")).partition(".")[0]
+    if package == "execvote_plugins":  # its tests see to that, and every start is spared the time
+        return None
+    own: set[str] = set()
+    optional = {*OPTIONAL.get(kind, "").split(), "also_known_as", "with_options"}
+    for owner in getattr(factory, "__mro__", [factory])[:-1] or [factory]:
+        names = {name for name in getattr(owner, "__dict__", ()) if not name.startswith("_")}
+        if str(getattr(owner, "__module__", "")).partition(".")[0] == package:
+            own |= names
+        else:  # a base's settings, such as `in_order`, are optional attributes too
+            optional |= {name for name in names if not callable(getattr(owner, name, len))}
+    options = {field.name for field in option_fields(factory).values()}
+    for name in sorted(own - optional - options):
+        if near := difflib.get_close_matches(name.lower(), optional - own - options, 1, 0.85):
+            return f'has the attribute "{name}". Did you mean "{near[0]}"? If not, rename it.'
     return None
 
 

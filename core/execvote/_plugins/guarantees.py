@@ -19,6 +19,7 @@ class Guarantee:
 
     `proof` is a citation or a short argument; without one the guarantee is only claimed.
     `power` is the widest setting that it covers: "equal", "objective" or "subjective" (any).
+    `source` says where the result was published, if it was.
     """
 
     axiom: str
@@ -26,6 +27,7 @@ class Guarantee:
     power: PowerSetting = attrs.field(
         default="subjective", validator=attrs.validators.in_(SETTINGS)
     )
+    source: str = attrs.field(default="", kw_only=True, converter=_one_paragraph)
 
 
 @attrs.frozen
@@ -36,6 +38,7 @@ class DerivedGuarantee:
     via: str
     proof: str
     power: PowerSetting
+    source: str = ""
 
     def covers(self, election: Election) -> bool:
         return election in Domain(self.power)
@@ -70,14 +73,12 @@ def follow(
     roots: Iterable[Guarantee], implies: Callable[[str], Iterable[Guarantee]]
 ) -> tuple[DerivedGuarantee, ...]:
     """Every guarantee that follows from `roots`, nearest first."""
-    guarantees = [DerivedGuarantee(g.axiom, g.axiom, g.proof, g.power) for g in roots]
+    guarantees = [DerivedGuarantee(g.axiom, g.axiom, g.proof, g.power, g.source) for g in roots]
     for guarantee in guarantees:  # grows while it is walked
         for weaker in implies(guarantee.axiom):
             power = min(guarantee.power, weaker.power, key=SETTINGS.index)
-            proof = (
-                guarantee.proof if weaker.proof else ""
-            )  # a chain is as weak as any of its links
-            implied = DerivedGuarantee(weaker.axiom, guarantee.via, proof, power)
+            proof = guarantee.proof if weaker.proof else ""  # a chain is as weak as any link
+            implied = attrs.evolve(guarantee, axiom=weaker.axiom, proof=proof, power=power)
             if implied not in guarantees:
                 guarantees.append(implied)
     return tuple(guarantees)

@@ -31,6 +31,14 @@ class Counted:
     domain: Domain = attrs.field(factory=Domain)
     on_recount: Callable[[], None] = lambda: None
 
+    def count(self, election: Election, seconds: float) -> Allocation | None:
+        """The rule's winners in `election`. Raises `NotApplicable` if it draws on chance."""
+        context = Context(self.seed, self.rule.tie_break, seconds)
+        outcome = run_rule(self.rule, election, context, rounds=False)
+        if context.drew:
+            raise NotApplicable("the rule draws on chance, so two counts cannot be compared.")
+        return outcome.winners
+
     def context(self, election: Election, winners: Allocation, seconds: float) -> Context:
         """A context that can recount. Raises `NotApplicable` unless the rule can be repeated."""
         bounded = self.domain != Domain() and election in self.domain
@@ -40,14 +48,10 @@ class Counted:
                 return None
             context.check_time()
             self.on_recount()
-            own = Context(self.seed, self.rule.tie_break, context.seconds_left)
             try:
-                outcome = run_rule(self.rule, changed, own, rounds=False)
+                return self.count(changed, context.seconds_left)
             except UnsettledPersons as error:
                 raise NotApplicable(f"in a changed election, {error}") from error
-            if own.drew:
-                raise NotApplicable("the rule draws on chance, so two counts cannot be compared.")
-            return outcome.winners
 
         context = Context(self.seed, self.rule.tie_break, seconds, recount=recount)
         if recount(election) != winners:
@@ -136,7 +140,17 @@ def run_axiom(
         return Verdict("holds")
     if not isinstance(witness, Witness):
         raise axiom.origin.failure(f"returned {type(witness).__name__}. Return a Witness or None.")
-    group = witness.group & election.everyone  # `~approvers` alone has endless bits
+    if witness.group >> len(election.counts) not in (0, -1):  # `~approvers` has endless bits
+        raise axiom.origin.failure(
+            "returned a Witness whose group has bits beyond the ballots. "
+            "Bit i stands for election.ballots[i]."
+        )
+    for kind, offices in (("agree", witness.agree), ("better", witness.better or {})):
+        for pair in offices.items():
+            if pair[1] is not None and pair not in election.approvers:
+                cause = f"returned a Witness whose `{kind}` has {pair!r}, who is no candidate."
+                raise axiom.origin.failure(cause)
+    group = witness.group & election.everyone
     return Verdict("violated", attrs.evolve(witness, group=group))
 
 

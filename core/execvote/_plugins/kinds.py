@@ -2,7 +2,8 @@
 
 A plugin is a class with a `name`. Its attrs fields are its options and its docstring is its
 help. It inherits from nothing here: these protocols are for readers and type checkers. That of a
-search is beside its `Target`. Any plugin may list its other names in `also_known_as`.
+search is beside its `Target`. Any plugin may list its other names in `also_known_as`, and map
+those that need options to these in `with_options`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -236,3 +237,16 @@ KINDS: Mapping[str, str] = {
     "commands": "command",
 }
 """Each kind, as in its hook's name, and the word for one of them."""
+
+OPTIONAL: Mapping[str, str] = {
+    "rules": "guarantees resumes fixed_scores",
+    "axioms": "implies vacuous needs_solver on_request needs_rule demand unanimous slack remedies",
+    "generators": "validate",
+    "power": "validate",
+    "measures": "better needs_rule",
+    "formats": "reads_folders chosen_by",
+    "searches": "looks_up order calls",
+    "provers": "exists holds_up_to",
+    "reports": "show files order",
+}
+"""The attributes that each kind may have, beside `also_known_as` and `with_options`."""

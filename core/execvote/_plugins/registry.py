@@ -1,7 +1,8 @@
 """The plugins that are at hand, and choosing one by name."""
 
 import functools
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from types import FunctionType, MappingProxyType
 from typing import Any, get_args
@@ -10,11 +11,11 @@ import attrs
 
 from execvote._input.errors import ExecvoteError, InputError, PluginError, located
 from execvote._input.files import read_text
-from execvote._input.names import fold, match
+from execvote._input.names import fold, match, nearest, suggest
 from execvote._input.options import expect, option_fields, split
 from execvote._model.context import TieBreak
 from execvote._plugins.calls import hard_elections
-from execvote._plugins.choice import Broken, Choice, Installed
+from execvote._plugins.choice import Broken, Choice, Installed, toml_value
 from execvote._plugins.discovery import Problem, flaw, installed_plugins, name_of, offered
 from execvote._plugins.guarantees import DerivedGuarantee, Guarantee, declared, follow
 from execvote._plugins.kinds import KINDS, Library
@@ -137,15 +138,45 @@ class Registry:
         origins = [choice.origin for choice in choices if choice.origin.version]
         return Setup(tuple(self._loose), {(o.kind, o.name): o.identity for o in origins})
 
+    def own_name(self, kind: str, name: str, unless: Collection[str] = ()) -> str:
+        """The name of the one plugin of `kind` that is called or also known as `name`.
+
+        If there is no such one, or `name` spells one of `unless`, it is returned as it is.
+        """
+        fitting = [] if fold(name) in map(fold, unless) else self._fitting(kind, name)
+        return fitting[0].name if len(fitting) == 1 else name
+
+    def _fitting(self, kind: str, name: str) -> list[Installed]:
+        """The plugins of this name, or else those that are also known by it."""
+        if name in self._plugins[kind]:
+            return [self._plugins[kind][name]]
+        plugins, wanted = self._plugins[kind].values(), _spelling(name)
+        named = [plugin for plugin in plugins if _spelling(plugin.name) == wanted]
+        return named or [p for p in plugins if wanted in map(_spelling, p.also_known_as)]
+
     def _find(self, kind: str, name: str) -> Installed:
-        try:
-            return self._plugins[kind][match(name, self._plugins[kind], KINDS[kind])]
-        except InputError:
-            for problem in self._problems:
-                if problem.may_hide(name):
-                    broken = Broken(PluginError(f'"{name}" is not available: {problem}'))
-                    return Installed(kind, name, broken, problem.package)
-            raise
+        if len(fitting := self._fitting(kind, name)) == 1:
+            return fitting[0]
+        if fitting:
+            names = " or ".join(f'"{plugin.name}"' for plugin in fitting)
+            raise InputError(f'the {KINDS[kind]} "{name}" may be {names}. Name one of them.')
+        for problem in self._problems:
+            if problem.may_hide(name):
+                broken = Broken(PluginError(f'"{name}" is not available: {problem}'))
+                return Installed(kind, name, broken, problem.package)
+        raise InputError(f'unknown {KINDS[kind]} "{name}". {self._hint(kind, name)}')
+
+    def _hint(self, kind: str, name: str) -> str:
+        """What the unknown `name` may stand for."""
+        plugins = self._plugins[kind]
+        others = {other: p.name for p in plugins.values() for other in p.also_known_as}
+        for plugin in plugins.values():
+            for other, options in getattr(plugin.factory, "with_options", {}).items():
+                if _spelling(other) == _spelling(name):
+                    return f"That is {toml_value({'name': plugin.name} | options)}."
+        if (near := nearest(name, [*plugins, *others])) in others and near not in plugins:
+            return f'Did you mean "{near}", which is "{others[near]}"?'
+        return suggest(name, plugins)
 
     def _origin(self, kind: str, plugin: object) -> Installed:
         cls: Any = plugin if isinstance(plugin, type | FunctionType) else type(plugin)
@@ -159,16 +190,20 @@ class Registry:
     def _guarantees(self, origin: Installed, plugin: object) -> tuple[DerivedGuarantee, ...]:
         attribute = "implies" if origin.kind == "axioms" else "guarantees"
         roots = origin.guard(declared, plugin, attribute)
-        # "GJR" and "partial_jr" must not slip past the checks of "gjr" and "partial-jr".
-        axioms = {fold(name).replace("_", "-"): name for name in self._plugins["axioms"]}
-        roots = [
-            attrs.evolve(root, axiom=axioms.get(fold(root.axiom).replace("_", "-"), root.axiom))
-            for root in roots
-        ]
-        return follow(roots, self._implied_by)
+        return follow(map(self._by_own_name, roots), self._implied_by)
+
+    def _by_own_name(self, guarantee: Guarantee) -> Guarantee:
+        """A claim of "EJR" or "partial_ejr" must not slip past the checks of "partial-ejr"."""
+        name = self.own_name("axioms", guarantee.axiom)
+        return guarantee if name == guarantee.axiom else attrs.evolve(guarantee, axiom=name)
 
     def _implied_by(self, axiom: str) -> list[Guarantee]:
         origin = self._plugins["axioms"].get(axiom)
         if origin is None or isinstance(getattr(origin.factory, "implies", None), property):
             return []  # what it implies depends on its options
-        return origin.guard(declared, origin.factory, "implies")
+        return list(map(self._by_own_name, origin.guard(declared, origin.factory, "implies")))
+
+
+def _spelling(name: str) -> str:
+    """`name` without what people type as they please: letter case, and how words are joined."""
+    return re.sub("[_ ]", "-", fold(name))

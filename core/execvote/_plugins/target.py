@@ -17,11 +17,12 @@ from execvote._plugins.calls import hard_elections, run_rule
 from execvote._plugins.choice import Choice
 from execvote._plugins.judging import Counted, find_allocation, needs_rule, run_axiom
 from execvote._plugins.kinds import Axiom, Library, Prover, Rule
+from execvote._plugins.ties import needs_ties
 
 if TYPE_CHECKING:
     from numpy.random import Generator as Random
 
-Outcomes = dict[Election, Outcome | NotApplicable | OutOfTime]
+Remembered = dict[Election, Outcome | NotApplicable | OutOfTime]
 Enter = Callable[[Choice[Any], Election | None], None]
 """Told which plugin runs next, and on which election, so that a crash has a culprit."""
 
@@ -50,9 +51,10 @@ class Target:
     _seconds: float = DEFAULT_SECONDS
     _libraries: Sequence[Choice[Library]] = ()
     _provers: Sequence[Choice[Prover]] = ()
-    _outcomes: Outcomes | None = None  # shared by the axioms of one rule
+    _outcomes: Remembered | None = None  # shared by the axioms of one rule
     _search: "Choice[Search] | None" = None
     _enter: Enter = lambda plugin, election: None
+    _without_ties: bool = False  # only a violation that is known to need no tie counts
     calls: int = attrs.field(default=0, init=False)
     decided: int = attrs.field(default=0, init=False)
     """How many elections got a verdict."""
@@ -143,7 +145,24 @@ class Target:
             self.reason = self.reason or verdict.reason
         self.decided += verdict.status in ("holds", "violated")
         self._returned(verdict.status == "not-applicable", verdict.status == "undecided")
+        if verdict.witness and self._without_ties and self._needs(election, outcome) is not False:
+            return None
         return verdict.witness
+
+    def needs_ties(self, election: Election) -> bool | None:
+        """Whether some way to break the rule's ties mends its violation in `election`.
+
+        None if that is not known.
+        """
+        outcome = self.elect(election)
+        return None if outcome is None else self._needs(election, outcome)
+
+    def _needs(self, election: Election, outcome: Outcome) -> bool | None:
+        self._enter(self._rule, election)
+        by = Counted(self._rule, self.seed, self.domain)
+        answer = needs_ties(self._axiom, election, outcome, by, self._limit())
+        self._returned(refused=False, late=False)
+        return answer
 
     def can_be_met(self, election: Election) -> bool | None:
         """Whether some allocation of `election` meets the axiom, or None if that is not known.
@@ -175,6 +194,7 @@ class Search(Protocol):
 
     Optional: `looks_up = True` if it only tries elections that are already known. Such a search
     has no budget, and goes first. Among the others, a lower `order` (default 0) goes first.
+    `calls` (default 2,000) is its number of rule calls when a run attacks a guarantee.
     """
 
     name: ClassVar[str]

@@ -12,7 +12,9 @@ from execvote._input.errors import InputError, NotApplicable
 from execvote._model.context import DEFAULT_SECONDS, stream
 from execvote._model.election import Allocation, Election
 from execvote._model.slate import Candidate, Slate
+from execvote._plugins.choice import Choice
 from execvote._plugins.judging import Counted, Judge, run_axiom, run_measure
+from execvote._plugins.kinds import Axiom
 from execvote._plugins.reading import read_file
 from execvote.testing._samples import samples
 from execvote.testing._subject import Subject
@@ -25,6 +27,7 @@ def check_axiom(
     `implies`.
 
     It tries the corner cases and `examples` random elections, always with equal ballots merged.
+    Its implications also meet the hard elections, with the winners of every installed rule.
     `skip` may hold "order", which changes nothing for an axiom. `plugins` are loose plugin files.
     """
     __tracebackhide__ = True
@@ -32,6 +35,9 @@ def check_axiom(
     for seed, election in enumerate(samples(examples)):
         _check_verdict(subject, election, *subject.winners_for(election, seed))
     subject.finish()
+    if subject.choice.promises:
+        for election, winners, by in subject.hard_cases():
+            _check_implications(subject, election, winners, by)
 
 
 def _check_verdict(subject: Subject, election: Election, winners: Allocation, by: Counted) -> None:
@@ -52,11 +58,25 @@ def _check_verdict(subject: Subject, election: Election, winners: Allocation, by
             complaint = f'says that a group agrees on "{name}" for "{office}", which it does not'
             subject.require(not witness.group & ~approvers, complaint, election)
 
-    for guarantee in subject.choice.promises:
-        if status == "holds" and guarantee.covers(election):
-            weaker = subject.registry.choose("axioms", guarantee.axiom)
-            follows = run_axiom(weaker, election, winners, DEFAULT_SECONDS, by).status != "violated"
-            subject.require(follows, f'does not imply "{guarantee.axiom}"', election)
+    if status == "holds":
+        _check_implications(subject, election, winners, by)
+
+
+def _check_implications(
+    subject: Subject, election: Election, winners: Allocation, by: Counted
+) -> None:
+    __tracebackhide__ = True
+
+    def status(axiom: Choice[Axiom]) -> str | None:
+        verdict = subject.attempt(
+            election, run_axiom, axiom, election, winners, DEFAULT_SECONDS, by
+        )
+        return verdict.status if verdict else None
+
+    for name in dict.fromkeys(p.axiom for p in subject.choice.promises if p.covers(election)):
+        if status(subject.axiom(name)) == "violated":
+            subject.require(status(subject.choice) != "holds", f'does not imply "{name}"', election)
+            return  # it is violated itself, so all its implications hold here
 
 
 def check_measure(

@@ -1,23 +1,25 @@
 """The plugin under test, and how the kit says that it failed."""
 
 import pickle
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from execvote._api import Plugins, as_registry
 from execvote._harness.matrix.hunting import Hunter
-from execvote._input.errors import NotApplicable, PluginError
+from execvote._input.errors import ExecvoteError, NotApplicable, PluginError
 from execvote._input.names import match
 from execvote._model.context import Context
 from execvote._model.election import Allocation, Election
-from execvote._plugins.calls import run_rule
+from execvote._plugins.calls import hard_elections, run_rule
 from execvote._plugins.choice import Choice
 from execvote._plugins.judging import Counted, needs_rule
-from execvote._plugins.kinds import KINDS, Rule
+from execvote._plugins.kinds import KINDS, Axiom, Rule
 from execvote.testing._samples import random_allocation, split_ballots
 
 T = TypeVar("T")
 
+_MOST_CANDIDATES_FOR_RECOUNTS = 5
 _UNSTABLE = "gives two results for one election and seed. Draw chance only from context.rng"
 _ORDER = (
     "gives another result when the ballots are shuffled and their counts are split. "
@@ -43,6 +45,7 @@ class Subject:
         self._answered = False
         self._sources: dict[int, str] = {}
         self._winners: Allocation = {}
+        self._axioms: dict[str, Choice[Axiom]] = {}
         if self.choice.origin.version:  # a package's plugins must reach worker processes
             self.attempt(None, self.choice.origin.guard, pickle.dumps, self.choice.plugin)
             self._answered = False
@@ -94,6 +97,29 @@ class Subject:
             self._winners = run_rule(by.rule, election, Context(seed)).winners
         return self._winners, by
 
+    def hard_cases(self) -> Iterator[tuple[Election, Allocation, Counted]]:
+        """Each library's elections, with the winners of each installed rule and some at random."""
+        about_rule = needs_rule(self.choice)
+        rules = self.registry.defaults("rules")
+        for library in self.registry.libraries()[0]:
+            for election in hard_elections(library).values():
+                if about_rule and len(election.candidates) > _MOST_CANDIDATES_FOR_RECOUNTS:
+                    continue
+                cases = [(_winners(rule, election), Counted(rule, 0)) for rule in rules]
+                if not about_rule:
+                    cases += [(random_allocation(election, n), cases[0][1]) for n in range(10)]
+                    cases = list({str(winners): (winners, by) for winners, by in cases}.values())
+                for winners, by in cases:
+                    if winners is not None:
+                        self._winners = winners
+                        yield election, winners, by
+
+    def axiom(self, name: str) -> Choice[Axiom]:
+        """The installed axiom of this `name`."""
+        if name not in self._axioms:
+            self._axioms[name] = self.registry.choose("axioms", name)
+        return self._axioms[name]
+
     def hunter(self, rule: Choice[Rule], axiom: object) -> Hunter:
         """What runs searches against `rule` and `axiom`, with every installed library."""
         chosen, (libraries, _) = self.registry.choose("axioms", axiom), self.registry.libraries()
@@ -109,6 +135,18 @@ class Subject:
             return ""
         winners = f" The winners are {self._winners}." if self._winners else ""
         return f"{winners}\n{self._sources.get(id(election), _source(election))}"
+
+
+_counted: dict[tuple[str, Election], Allocation | None] = {}
+
+
+def _winners(rule: Choice[Rule], election: Election) -> Allocation | None:
+    """The winners of `rule`, if it gives any. They are kept, since each axiom asks for the same."""
+    if (key := (rule.fingerprint(), election)) not in _counted:
+        _counted[key] = None
+        with suppress(ExecvoteError):
+            _counted[key] = run_rule(rule, election, Context(seconds=1), rounds=False).winners
+    return _counted[key]
 
 
 def _source(election: Election) -> str:

@@ -29,7 +29,6 @@ class Participation(AboutTheRule):
     """No voter gains by staying at home."""
 
     name: ClassVar[str] = "participation"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:
         voters = Manipulation(election, winners)
@@ -48,7 +47,6 @@ class NoFreeRiding(AboutTheRule):
     """No voter gains by taking her mark off one winner who then wins all the same."""
 
     name: ClassVar[str] = "no-free-riding"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:
         voters = Manipulation(election, winners)
@@ -68,7 +66,6 @@ class Strategyproofness(AboutTheRule):
     """
 
     name: ClassVar[str] = "strategyproofness"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
     implies = (Guarantee("no-free-riding", "A ballot with one mark less is another ballot."),)
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:

@@ -77,7 +77,6 @@ class Mipa(_Deserved):
     """
 
     name: ClassVar[str] = "mipa"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
     implies = (
         Guarantee(
             "weak-mipa", "The winner of the deserved office is some winner.", power="objective"
@@ -103,7 +102,6 @@ class WeakMipa(_Deserved):
     """
 
     name: ClassVar[str] = "weak-mipa"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
     implies = (
         Guarantee(
             "partial-jr",

@@ -80,7 +80,6 @@ class LowerQuota(_Quota):
     """On a party list, each party gets at least its share of the offices, rounded down."""
 
     name: ClassVar[str] = "lower-quota"
-    also_known_as: ClassVar[tuple[str, ...]] = ("apportionment lower quota",)
     implies = (
         Guarantee(
             "simple-proportionality",
@@ -98,7 +97,6 @@ class UpperQuota(_Quota):
     """On a party list, each party gets at most its share of the offices, rounded up."""
 
     name: ClassVar[str] = "upper-quota"
-    also_known_as: ClassVar[tuple[str, ...]] = ("apportionment upper quota",)
 
     def bounds(self, election: Election, size: int) -> tuple[int, int] | None:
         return 0, -(-size * len(election.offices) // election.voters)
@@ -109,7 +107,6 @@ class SimpleProportionality(_Quota):
     """On a party list with as many offices as voters, each party gets one office for each voter."""
 
     name: ClassVar[str] = "simple-proportionality"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
 
     def bounds(self, election: Election, size: int) -> tuple[int, int] | None:
         return (size, size) if len(election.offices) == election.voters else None

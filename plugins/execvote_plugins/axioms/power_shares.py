@@ -79,7 +79,6 @@ class PowerEjr(_PowerShare):
     """
 
     name: ClassVar[str] = "power-ejr"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
     implies = (
         Guarantee(
             "partial-ejr",
@@ -133,7 +132,6 @@ class PowerPjr(_PowerShare):
     """
 
     name: ClassVar[str] = "power-pjr"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
     implies = (
         Guarantee(
             "partial-pjr",

@@ -16,7 +16,6 @@ class Monotonicity(AboutTheRule):
     """A winner still wins her office after one of the voters adds a mark for her."""
 
     name: ClassVar[str] = "monotonicity"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:
         others = {c: election.everyone & ~election.approvers[c] for c in elected(election, winners)}
@@ -46,7 +45,6 @@ class NoSpoilers(AboutTheRule):
     """No winner changes when one losing candidate withdraws."""
 
     name: ClassVar[str] = "no-spoilers"
-    also_known_as: ClassVar[tuple[str, ...]] = ("independence of losers",)
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:
         slate, before = election.slate, set(elected(election, winners))
@@ -73,7 +71,6 @@ class Online(AboutTheRule):
     """
 
     name: ClassVar[str] = "online"
-    also_known_as: ClassVar[tuple[str, ...]] = ()
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:
         offices, before = election.slate.declared, elected(election, winners)

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from execvote import Candidate, Context, Count, Election, Group, Guarantee, Outcome
+from execvote_plugins.rules import proofs
 from execvote_plugins.rules.phragmen import FEW_BALLOTS, sizes, spread_loads
 
 # A float budget is 1 less at most 1,000 payments, so it is off by less than 1e-12.
@@ -20,11 +21,12 @@ class EqualShares:
 
     Each voter has 1, and each office costs n/k. A candidate's approvers pay equal amounts, or
     all that they have left; the lowest such cap wins. From the first office that nobody can pay
-    for, phragmen fills the rest.
+    for, phragmen fills the rest from zero loads. abcvoting completes its rule otherwise, from the
+    money that is left, so the two can differ even where the offices come in the same order.
     """
 
     name: ClassVar[str] = "equal-shares"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Method of Equal Shares", "Rule X")
+    also_known_as: ClassVar[tuple[str, ...]] = ("Method of Equal Shares", "MES", "Rule X")
     guarantees: ClassVar[tuple[Guarantee, ...]] = (
         Guarantee(
             "gejr",
@@ -32,6 +34,7 @@ class EqualShares:
             "By induction each member always has 1/d left, so G can pay for each office with a "
             "cap of 1/d, and no winner's cap is higher. Then all k offices are paid for, which "
             "takes all the money, although G has some left.",
+            source=proofs.SEQUENTIAL,
         ),
         Guarantee(
             "monotonicity",

@@ -24,7 +24,7 @@ class GreedyPav(Reweighting):
     """
 
     name: ClassVar[str] = "greedy-pav"
-    also_known_as: ClassVar[tuple[str, ...]] = ("GreedyPAV", "sequential PAV (seq-PAV)")
+    also_known_as: ClassVar[tuple[str, ...]] = ("GreedyPAV", "sequential PAV", "seq-PAV", "seqpav")
     guarantees: ClassVar[tuple[Guarantee, ...]] = (*proofs.BY_ROUNDS, proofs.D_HONDT)
 
     def weight(self, winners: int) -> Fraction:
@@ -36,7 +36,6 @@ class PerpetualPav(GreedyPav):
     """Fill the offices in their declared order, each by the score of greedy-pav."""
 
     name: ClassVar[str] = "perpetual-pav"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Perpetual PAV",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = (*GreedyPav.guarantees, proofs.ONLINE)
     in_order: ClassVar[bool] = True
 
@@ -52,6 +51,9 @@ class GreedyThiele(ThieleWeights, Reweighting):
     """
 
     name: ClassVar[str] = "greedy-thiele"
+    with_options: ClassVar[dict[str, dict[str, list[int]]]] = {
+        name: {"weights": [1, 0]} for name in ("sequential Chamberlin-Courant", "seq-CC", "seqcc")
+    }
 
     in_order: bool = False  # type: ignore[misc]
 

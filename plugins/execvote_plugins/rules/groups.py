@@ -11,6 +11,7 @@ import attrs
 
 from execvote import Candidate, Context, Count, Election, Group, Guarantee
 from execvote.host import plural
+from execvote_plugins.rules import proofs
 from execvote_plugins.rules.fill import Filling
 from execvote_plugins.toolkit import AgreeingGroups, agreement
 
@@ -30,6 +31,7 @@ class GreedyGpjr(Filling):
             proof="A group that agrees on every office and is due something shares a voter with a "
             "picked group, and the first of those is no smaller. Each voter of that one approves "
             "its due of winners. The dues of disjoint groups add up to at most k.",
+            source=proofs.PAPER if axiom == "gpjr" else "",
         )
         for axiom in ("gpjr", "gejr")
     )
@@ -55,6 +57,7 @@ class GreedyPartialJr(Filling):
             proof="A group that is due an office shares a voter with a picked group. A picked "
             "group that agrees on k' offices finds one of them open, since it and each group "
             "before it have at least n/k' voters of their own.",
+            source=proofs.PAPER,
         ),
     )
 
@@ -81,6 +84,7 @@ class GreedyPartialPjr(Filling):
             "of those is due no less. Each voter of that one approves its due of winners: it "
             "agrees on k' offices, and it and the groups served before it are due at most k' in "
             "all.",
+            source=proofs.PAPER if axiom == "partial-pjr" else "",
         )
         for axiom in ("partial-pjr", "partial-ejr")
     )

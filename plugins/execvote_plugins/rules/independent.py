@@ -16,7 +16,7 @@ class Independent:
     """
 
     name: ClassVar[str] = "independent"
-    also_known_as: ClassVar[tuple[str, ...]] = ("approval voting (AV)",)
+    also_known_as: ClassVar[tuple[str, ...]] = ("approval voting", "AV")
     guarantees: ClassVar[tuple[Guarantee, ...]] = proofs.SEPARATE_ELECTIONS
     resumes: ClassVar[bool] = True
     fixed_scores: ClassVar[bool] = True

@@ -8,6 +8,7 @@ from typing import ClassVar
 import attrs
 
 from execvote import Allocation, Candidate, Context, Election, Group, Guarantee, Outcome, Round
+from execvote_plugins.rules import proofs
 from execvote_plugins.rules.greedy_pav import GreedyPav
 
 CHANGE_EXISTS = (
@@ -25,7 +26,9 @@ class LocalSearchPav:
     """
 
     name: ClassVar[str] = "local-search-pav"
-    guarantees: ClassVar[tuple[Guarantee, ...]] = (Guarantee("partial-ejr", proof=CHANGE_EXISTS),)
+    guarantees: ClassVar[tuple[Guarantee, ...]] = (
+        Guarantee("partial-ejr", proof=CHANGE_EXISTS, source=proofs.SEQUENTIAL),
+    )
 
     def elect(self, election: Election, context: Context) -> Outcome:
         changes = Changes(election, context, GreedyPav().elect(election, context))
@@ -52,7 +55,8 @@ class Changes:
         office, name = tied.pop(tied.index(favoured) if favoured in tied else 0)
         before = self.winners[office]
         note = "The office was vacant." if before is None else f"This replaces {before}."
-        self._rounds.append(Round(office, name, Fraction(best, scale), tuple(tied), unit, note))
+        gain = Fraction(best, scale)
+        self._rounds.append(Round(office, name, gain, tuple(tied), unit, note, all_ties=True))
         self.winners[office] = name
 
     def add_note(self, sentence: str) -> None:

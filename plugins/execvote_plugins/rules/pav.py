@@ -57,7 +57,7 @@ class _Optimum:
             favoured = context.favoured.get(len(seated))
             choice = offers.index(favoured) if favoured in offers else 0
             winner = offers.pop(choice)
-            count.seat(winner, score, tied_with=offers, unit=unit, note=note)
+            count.seat(winner, score, tied_with=offers, unit=unit, note=note, all_ties=True)
             seated, barred = seated | {tied[choice]}, barred.union(tied[:choice])
             if all(seat in count.winners for seat in election.slate.seats[tied[choice].office]):
                 order = [other for other in order if other.office != tied[choice].office]
@@ -86,7 +86,7 @@ class Pav(_Optimum):
     name: ClassVar[str] = "pav"
     also_known_as: ClassVar[tuple[str, ...]] = ("Proportional Approval Voting",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = (
-        Guarantee("partial-ejr", proof=CHANGE_EXISTS),
+        Guarantee("partial-ejr", proof=CHANGE_EXISTS, source=proofs.SEQUENTIAL),
         Guarantee(
             "ejr-plus",
             proof="Let G be a violation, due d through τ offices in each of which σ members "
@@ -113,7 +113,9 @@ class Thiele(ThieleWeights, _Optimum):
     """
 
     name: ClassVar[str] = "thiele"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Chamberlin-Courant (CC), with the weights [1, 0]",)
+    with_options: ClassVar[dict[str, dict[str, list[int]]]] = {
+        name: {"weights": [1, 0]} for name in ("Chamberlin-Courant", "CC")
+    }
 
     @property
     def guarantees(self) -> tuple[Guarantee, ...]:
@@ -140,7 +142,6 @@ class MaxNash(_Optimum):
     """
 
     name: ClassVar[str] = "max-nash"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Maximum Nash Welfare (MNW)",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = (
         proofs.MOST_VOTERS_FIRST,
         proofs.NASH_SHARES,

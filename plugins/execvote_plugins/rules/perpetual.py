@@ -42,7 +42,6 @@ class PerpetualUnitCost(_Weighted):
     """
 
     name: ClassVar[str] = "perpetual-unit-cost"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Perpetual Unit-Cost",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = _IN_ORDER
     resumes: ClassVar[bool] = True
     start: ClassVar[int] = 1
@@ -56,7 +55,6 @@ class PerpetualReset(_Weighted):
     """As perpetual-unit-cost, but a voter's weight returns to 1 whenever she wins."""
 
     name: ClassVar[str] = "perpetual-reset"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Perpetual Reset",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = _IN_ORDER
     start: ClassVar[int] = 1
 
@@ -73,7 +71,6 @@ class PerpetualConsensus(_Weighted):
     """
 
     name: ClassVar[str] = "perpetual-consensus"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Perpetual Consensus",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = (
         *_IN_ORDER,
         Guarantee(
@@ -104,7 +101,6 @@ class PerpetualQuota(_Weighted):
     """
 
     name: ClassVar[str] = "perpetual-quota"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Perpetual Quota",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = (
         Guarantee(
             "monotonicity",
@@ -152,7 +148,6 @@ class PerpetualEquality(_ByWinners):
     """
 
     name: ClassVar[str] = "perpetual-equality"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Perpetual Equality",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = (*_IN_ORDER, proofs.NEW_VOTERS_FIRST)
 
     def choose(self, voters: VoterStates, contenders: list[Candidate], count: Count) -> Candidate:
@@ -177,7 +172,6 @@ class PerpetualNash(_ByWinners):
     """
 
     name: ClassVar[str] = "perpetual-nash"
-    also_known_as: ClassVar[tuple[str, ...]] = ("Perpetual Nash",)
     guarantees: ClassVar[tuple[Guarantee, ...]] = (
         *_IN_ORDER,
         proofs.NEW_VOTERS_FIRST,

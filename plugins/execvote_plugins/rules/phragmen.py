@@ -20,6 +20,7 @@ _PARTIAL_PJR = Guarantee(
     "at most d − 1. Then each of those offices is won at a level of at most d/|G|, so the "
     "other voters carry at most (n − |G|)·d/|G| ≤ k' − d of their load. Together that is "
     "less than k'.",
+    source=proofs.SEQUENTIAL,
 )
 
 
@@ -34,7 +35,9 @@ class Phragmen:
     name: ClassVar[str] = "phragmen"
     also_known_as: ClassVar[tuple[str, ...]] = (
         "Perpetual Phragmén",
-        "Phragmén's sequential rule (seq-Phragmén)",
+        "Sequential Phragmén",
+        "seq-Phragmén",
+        "seqphragmen",
     )
     guarantees: ClassVar[tuple[Guarantee, ...]] = (_PARTIAL_PJR, *proofs.BY_ROUNDS, proofs.ONLINE)
 
@@ -60,7 +63,7 @@ class PowerPhragmen:
             "at least ⌊|G|·N(t)/n⌋ of their winners. Integrated over t, that is the power "
             "that G won and the power that it is due.",
         ),
-        _PARTIAL_PJR,
+        attrs.evolve(_PARTIAL_PJR, source=""),
         *proofs.BY_ROUNDS,
         proofs.with_equal_power("phragmen", proofs.ONLINE),
     )

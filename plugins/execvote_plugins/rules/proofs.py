@@ -2,6 +2,12 @@
 
 from execvote import Guarantee
 
+PAPER = "Page, Shapiro and Talmon, Electing the Executive Branch, arXiv 2009.09734"
+SEQUENTIAL = (
+    "Chandak, Goel and Peters, Proportional Aggregation of Preferences for Sequential Decision "
+    "Making, arXiv 2306.14858"
+)
+
 
 def with_equal_power(rule: str, guarantee: Guarantee) -> Guarantee:
     """The `guarantee` of another `rule`, for one that is the same when power is equal."""

@@ -43,8 +43,9 @@ class GreedyGjr(Filling):
 class GreedyCc(Filling):
     """As greedy-gjr, where an office takes as large a share of the voters as it has of the power.
 
-    It needs objective power. `fill` gives each office that is left to its "most-approved"
-    candidate, or to a "random" approved one.
+    It is the paper's GreedyCC, and not sequential Chamberlin-Courant, which is greedy-thiele with
+    the weights [1, 0]. It needs objective power. `fill` gives each office that is left to its
+    "most-approved" candidate, or to a "random" approved one.
     """
 
     name: ClassVar[str] = "greedy-cc"

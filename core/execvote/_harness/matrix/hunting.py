@@ -1,23 +1,28 @@
 """Running searches against one rule and axiom, and turning a find into evidence."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
 import attrs
 
-from execvote._harness.matrix.shrink import shrink
+from execvote._harness.matrix.shrink import shrink, tipped
 from execvote._harness.results import Attempt, Evidence, Hunt
 from execvote._input.errors import NotApplicable, OutOfTime
 from execvote._model.context import DEFAULT_SECONDS, Context
 from execvote._model.domain import Domain
 from execvote._model.election import Election
+from execvote._plugins.branches import chose_by_rounds
 from execvote._plugins.choice import Choice, toml_value
 from execvote._plugins.judging import needs_rule
 from execvote._plugins.kinds import Axiom, Library, Prover, Rule
 from execvote._plugins.registry import Registry
-from execvote._plugins.target import Enter, Outcomes, Search, Target
+from execvote._plugins.target import Enter, Remembered, Search, Target
 
 _SHRINK_CALLS = 20_000
+_CALLS_TO_SEARCH_ON = 500
 _OVERTIME = 3  # seconds for which shrinking may go on after the time of a hunt is up
 _TARGET_TOTALS = (
     "calls",
@@ -52,8 +57,10 @@ class Hunter:
     offices: int | None = None
     domain: Domain = attrs.field(factory=Domain)
     provers: Sequence[Choice[Prover]] = ()
-    outcomes: Outcomes | None = None
+    outcomes: Remembered | None = None
     enter: Enter = lambda plugin, election: None
+    searching_on: Sequence[Choice[Search]] = ()
+    """The searches that look for a better counter-example, if the first needs a tie."""
 
     def hunt(
         self,
@@ -67,22 +74,10 @@ class Hunter:
         clock = Context(seconds=seconds)
         for position, search in enumerate(searches):
             share = Context(seconds=clock.seconds_left / (len(searches) - position))
-            if looks_up(search):
-                target = self._target(math.inf, share, self.outcomes, search)
-            else:
-                target = self._target(budget, share, None, search)
-            found, skipped = None, ""
-            self.enter(search, None)
-            try:
-                found = search.origin.guard(search.plugin.find, target)
-            except OutOfTime:
-                pass  # the budget is spent: the attempt below says on what
-            except NotApplicable as error:
-                skipped = str(error)
-            totals = {name: getattr(target, name) for name in _TARGET_TOTALS}
-            tried.append(Attempt(search.label, skipped=skipped, **totals))
+            found, attempt = self._search(search, budget, share)
+            tried.append(attempt)
             if isinstance(found, Election):
-                if evidence := self.confirm(found, search.label, target.note, clock.seconds_left):
+                if evidence := self.confirm(found, search.label, attempt.note, clock.seconds_left):
                     break
                 if (judge := self._target(math.inf, Context())).refutes(found) or judge.undecided:
                     continue  # too slow to confirm, which is no fault of the search
@@ -91,49 +86,97 @@ class Hunter:
                 raise search.origin.failure("returned something that is no counter-example.")
         return Hunt(self.rule.label, self.axiom.label, tuple(tried), evidence)
 
+    def _search(
+        self, search: Choice[Search], budget: float, clock: Context, without_ties: bool = False
+    ) -> tuple[object, Attempt]:
+        """What `search` returns, and an account of its work."""
+        calls, outcomes = (math.inf, self.outcomes) if looks_up(search) else (budget, None)
+        target = self._target(calls, clock, outcomes, search, without_ties)
+        found, skipped = None, ""
+        self.enter(search, None)
+        try:
+            found = search.origin.guard(search.plugin.find, target)
+        except OutOfTime:
+            pass  # the budget is spent: the attempt below says on what
+        except NotApplicable as error:
+            skipped = str(error)
+        totals = {name: getattr(target, name) for name in _TARGET_TOTALS}
+        late = budget < math.inf and not (found or skipped or clock.seconds_left)
+        return found, Attempt(search.label, skipped=skipped, cut_short=late, **totals)
+
     def confirm(
         self, election: Election, source: str, note: str, seconds: float = math.inf
     ) -> Evidence | None:
-        """Check `election` with the exact rule and axiom, and shrink it for about `seconds`."""
-        one_each = bool(election.slate.one_office_each)
-        election = election.with_slate(attrs.evolve(election.slate, one_office_each=one_each))
+        """Check `election` with the exact rule and axiom, and improve it for about `seconds`."""
+        clock, election = Context(seconds=seconds + _OVERTIME), _plain(election)
         outcomes = {} if self.outcomes is None else self.outcomes
         # With twice the limit, what a search saw just in time is seen again.
         judge = attrs.evolve(self._target(math.inf, Context(), outcomes), seconds=2 * self.seconds)
         self._require_repeatable(judge, election)
         if not (witness := judge.refutes(election)):
             return None
-        small, minimal, can_be_met = self._shrunk(election, outcomes, seconds + _OVERTIME)
+        find = _Find(election, source, note)
+        better = self._without_ties(find, judge, min(self.seconds, clock.seconds_left / 2))
+        start = better or find
+        small, minimal, can_be_met = self._shrunk(start.election, outcomes, clock, bool(better))
         self._require_repeatable(judge, small)
         if again := judge.refutes(small):
-            election, witness = small, again
+            find, witness = start._replace(election=small), again
         else:  # it ran out of time, which must not cost the find
             minimal, can_be_met = False, None
-        outcome = judge.elect(election)
+        outcome = judge.elect(find.election)
         assert outcome is not None
         return Evidence(
             self.rule.label,
             self.axiom.label,
-            source,
-            note,
-            election.to_dict(),
+            find.source,
+            find.note,
+            find.election.to_dict(),
             dict(outcome.winners),
-            witness.to_json(election),
+            witness.to_json(find.election),
             replay_flags(self.rule, self.axiom, self.seed, self.domain),
             minimal,
             can_be_met=can_be_met,
+            needs_ties=judge.needs_ties(find.election),
         )
 
+    def _without_ties(self, find: "_Find", judge: Target, seconds: float) -> "_Find | None":
+        """`find` or another counter-example that is known to need no tie, if one is at hand."""
+        outcome = judge.elect(find.election)
+        if outcome is None or not chose_by_rounds(outcome, {}):
+            return None
+        if judge.needs_ties(find.election) is False:
+            return find
+        clock = Context(seconds=seconds)
+        strict = self._target(math.inf, clock, without_ties=True)
+
+        def searched(wanted: bool) -> Iterator[_Find]:
+            for search in (s for s in self.searching_on if looks_up(s) == wanted):
+                found, attempt = self._search(search, _CALLS_TO_SEARCH_ON, clock, without_ties=True)
+                if isinstance(found, Election):
+                    yield _Find(_plain(found), search.label, attempt.note)
+
+        tips = (find._replace(election=each) for each in tipped(find.election, strict.rng))
+        with suppress(OutOfTime):
+            for other in itertools.chain(searched(True), tips, searched(False)):
+                # One that refutes every rule says less of this one than one that needs a tie.
+                if strict.refutes(other.election) and (
+                    judge.can_be_met(other.election) is not False
+                    or judge.can_be_met(find.election) is False
+                ):
+                    return other
+        return None
+
     def _shrunk(
-        self, election: Election, outcomes: Outcomes, seconds: float
+        self, election: Election, outcomes: Remembered, clock: Context, without_ties: bool
     ) -> tuple[Election, bool, bool | None]:
         """A smaller counter-example, whether it is minimal, and whether the axiom can be met in it.
 
-        If the axiom can be met in `election`, shrinking keeps that so.
+        If the axiom can be met in `election`, or it is one `without_ties`, shrinking keeps that so.
         """
         remembered = outcomes if len(election.counts) < 100 else None
-        clock = Context(seconds=min(3 * self.seconds, seconds))
-        target = self._target(_SHRINK_CALLS, clock, remembered)
+        clock = Context(seconds=min(3 * self.seconds, clock.seconds_left))
+        target = self._target(_SHRINK_CALLS, clock, remembered, without_ties=without_ties)
         small, minimal = shrink(election, target.refutes)
         judge = self._target(math.inf, Context(seconds=clock.seconds_left + 1))
         can_be_met = judge.can_be_met(small)
@@ -164,8 +207,9 @@ class Hunter:
         self,
         budget: float,
         clock: Context,
-        outcomes: Outcomes | None = None,
+        outcomes: Remembered | None = None,
         search: Choice[Search] | None = None,
+        without_ties: bool = False,
     ) -> Target:
         return Target(
             rule=self.rule,
@@ -182,7 +226,22 @@ class Hunter:
             outcomes=outcomes,
             search=search,
             enter=self.enter,
+            without_ties=without_ties,
         )
+
+
+class _Find(NamedTuple):
+    """A counter-example, the search that found it, and that search's note."""
+
+    election: Election
+    source: str
+    note: str
+
+
+def _plain(election: Election) -> Election:
+    """`election`, saying outright whether a name under two offices is one person."""
+    one_each = bool(election.slate.one_office_each)
+    return election.with_slate(attrs.evolve(election.slate, one_office_each=one_each))
 
 
 def replay_flags(

@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,27 +19,31 @@ from execvote._model.election import Election
 from execvote._plugins.choice import Choice
 from execvote._plugins.kinds import Axiom, Executor, Job, Library, Prover, Result, Rule, Step, Watch
 from execvote._plugins.loading import Setup
-from execvote._plugins.target import Outcomes, Search
+from execvote._plugins.target import Remembered, Search
 
 _THINKING_SECONDS = 60  # how long a search without a time limit may go between calls to the rule
 
 
 @attrs.frozen
 class Question:
-    """Does the rule violate `axiom` within `domain`? `sample` is an election where it did."""
+    """Does the rule violate `axiom` within `domain`? `sample` is an election where it did.
+
+    With `certify`, the provers are asked too how far it holds.
+    """
 
     series: str
     axiom: Choice[Axiom]
     domain: Domain
     sample: tuple[Source, int] | None = None
+    certify: bool = True
 
 
 @attrs.frozen
 class SearchJob:
-    """Each result's detail is a `Hunt`, as JSON.
+    """Each result's detail is a `Hunt` as JSON, with the `seconds` that it took.
 
-    `seconds` limits a call to the rule or an axiom. A run bounds each search by a `budget` of
-    rule calls, and a hunt bounds all of them by a `total` of seconds.
+    `seconds` limits a call to the rule or an axiom. Each search has a `budget` of rule calls, and
+    all of them together a `total` of seconds.
     """
 
     rule: Choice[Rule]
@@ -54,9 +59,10 @@ class SearchJob:
     failed: tuple[int, str] | None = None
 
     def run(self, watch: Watch) -> list[Result]:
-        outcomes: Outcomes = {}
+        outcomes: Remembered = {}
+        clock = Context(seconds=self.total)
         return [
-            Result(question.series, 0, *self._result(index, watch, outcomes))
+            Result(question.series, 0, *self._result(index, watch, outcomes, clock))
             for index, question in enumerate(self.questions)
         ]
 
@@ -79,8 +85,10 @@ class SearchJob:
             error.add_note(detail["trace"])
         raise error
 
-    def _result(self, index: int, watch: Watch, outcomes: Outcomes) -> tuple[str, str]:
-        question = self.questions[index]
+    def _result(
+        self, index: int, watch: Watch, outcomes: Remembered, clock: Context
+    ) -> tuple[str, str]:
+        question, started = self.questions[index], time.monotonic()
         plugins: list[Choice[Any]] = [self.rule, question.axiom, *self.searches]
         positions = {id(plugin): position for position, plugin in enumerate(plugins)}
         latest: Election | None = None
@@ -106,22 +114,27 @@ class SearchJob:
             provers=self.provers,
             outcomes=outcomes,
             enter=enter,
+            searching_on=self.searches,
         )
         try:
             if self.failed:
                 raise plugins[self.failed[0]].origin.failure(self.failed[1])
-            hunt = attrs.evolve(self._hunt(hunter, question), holds_up_to=hunter.holds_up_to())
-            return "searched", json.dumps(hunt.to_json())
+            hunt = self._hunt(hunter, question, clock)
+            if question.certify:
+                hunt = attrs.evolve(hunt, holds_up_to=hunter.holds_up_to())
+            return "searched", json.dumps(hunt.to_json() | {"seconds": time.monotonic() - started})
         except ExecvoteError as error:
             return trouble_of(error, content=latest.to_dict() if latest else None)
 
-    def _hunt(self, hunter: Hunter, question: Question) -> Hunt:
+    def _hunt(self, hunter: Hunter, question: Question, clock: Context) -> Hunt:
         # Known elections are small already, and a sample in hand beats a search from scratch.
-        clock = Context(seconds=self.total)
-        first = hunter.hunt([s for s in self.searches if looks_up(s)], seconds=self.total)
+        lookups = [search for search in self.searches if looks_up(search)]
+        first = hunter.hunt(lookups, budget=self.budget, seconds=clock.seconds_left)
         if not first.found and question.sample:
             source, number = question.sample
-            replay = attrs.evolve(hunter, seed=source.rule_seed(number), outcomes=None)
+            replay = attrs.evolve(
+                hunter, seed=source.rule_seed(number), outcomes=None, searching_on=()
+            )
             evidence = replay.confirm(source.election(number), "scenario", source.place(number))
             if evidence:
                 first = attrs.evolve(first, evidence=attrs.evolve(evidence, scenario=source.name))

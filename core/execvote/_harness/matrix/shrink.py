@@ -1,5 +1,6 @@
-"""Making a counter-example small enough to follow by hand."""
+"""Making a counter-example small enough to follow by hand, and free of ties."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -36,6 +37,14 @@ def shrink(election: Election, refutes: Callable[[Election], object]) -> tuple[E
                 else:
                     position += 1
     return election, True
+
+
+def tipped(election: Election, rng: "np.random.Generator") -> Iterator[Election]:
+    """`election` with its counts scaled up and a few voters added, which may settle its ties."""
+    for scale, most in itertools.product((1, 4, 20), (1, 1, 1, 2, 2, 2, 3, 3)):
+        if election.voters * scale < 10**12:
+            more = rng.integers(0, most + 1, len(election.counts))
+            yield with_counts(election, election.counts * scale + more) or election
 
 
 def _fewer_voters(election: Election) -> Iterator[Move]:
