@@ -33,6 +33,7 @@ class Counted:
 
     def count(self, election: Election, seconds: float) -> Allocation | None:
         """The rule's winners in `election`. Raises `NotApplicable` if it draws on chance."""
+        self.on_recount()
         context = Context(self.seed, self.rule.tie_break, seconds)
         outcome = run_rule(self.rule, election, context, rounds=False)
         if context.drew:
@@ -47,7 +48,6 @@ class Counted:
             if bounded and changed not in self.domain:
                 return None
             context.check_time()
-            self.on_recount()
             try:
                 return self.count(changed, context.seconds_left)
             except UnsettledPersons as error:

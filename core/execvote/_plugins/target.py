@@ -13,6 +13,7 @@ from execvote._model.domain import Domain
 from execvote._model.election import Election, PowerSetting
 from execvote._model.outcome import Outcome
 from execvote._model.verdict import Witness
+from execvote._plugins.branches import shows_all_ties
 from execvote._plugins.calls import hard_elections, run_rule
 from execvote._plugins.choice import Choice
 from execvote._plugins.judging import Counted, find_allocation, needs_rule, run_axiom
@@ -145,8 +146,9 @@ class Target:
             self.reason = self.reason or verdict.reason
         self.decided += verdict.status in ("holds", "violated")
         self._returned(verdict.status == "not-applicable", verdict.status == "undecided")
-        if verdict.witness and self._without_ties and self._needs(election, outcome) is not False:
-            return None
+        if verdict.witness and self._without_ties:
+            known = shows_all_ties(outcome, {}) and self._needs(election, outcome) is False
+            return verdict.witness if known else None
         return verdict.witness
 
     def needs_ties(self, election: Election) -> bool | None:
@@ -159,7 +161,7 @@ class Target:
 
     def _needs(self, election: Election, outcome: Outcome) -> bool | None:
         self._enter(self._rule, election)
-        by = Counted(self._rule, self.seed, self.domain)
+        by = Counted(self._rule, self.seed, self.domain, self._called)
         answer = needs_ties(self._axiom, election, outcome, by, self._limit())
         self._returned(refused=False, late=False)
         return answer

@@ -37,25 +37,27 @@ class Outcomes(list[dict[str, str | None]]):
 def all_outcomes(rule: Choice[Rule], election: Election, context: Context) -> Outcomes:
     """The `Outcomes` of `rule` on `election`, as far as the time of `context` lasts."""
     found, usual = Outcomes(), run_rule(rule, election, context)
+    by = Counted(rule, context.seed)
     with suppress(OutOfTime, NotApplicable):
-        for winners in _outcomes(rule, election, context, usual, _WORK_FOR_OUTCOMES):
+        for winners in _outcomes(by, election, context, usual, _WORK_FOR_OUTCOMES):
             found.append(dict(winners))
         found.complete = True
     return found
 
 
 def _outcomes(
-    rule: Choice[Rule], election: Election, context: Context, usual: Outcome, work: int
+    by: Counted, election: Election, context: Context, usual: Outcome, work: int
 ) -> Iterator[Allocation]:
     """Each distinct outcome. After the last it raises `NotApplicable` if there may be more."""
     yield usual.winners
-    branches = Branches(rule, election, context, usual, work)
+    branches = Branches(by.rule, election, context, usual, work)
     seen = {branches.elected(usual.winners)}
     for _, winners in branches.follow(range(len(usual.rounds))):
+        by.on_recount()
         if winners is not None and (elected := branches.elected(winners)) not in seen:
             seen.add(elected)
             yield winners
-    if not branches.all_ties or branches.elected(_mirrored(rule, election, context)) not in seen:
+    if not branches.all_ties or branches.elected(_mirrored(by.rule, election, context)) not in seen:
         raise NotApplicable("the rule breaks some ties in its own way.")
 
 
@@ -87,7 +89,7 @@ def needs_ties(
     with suppress(OutOfTime, NotApplicable, UnsettledPersons):
         if not chose_by_rounds(usual, {}):
             return None
-        outcomes = _outcomes(by.rule, election, context, usual, _WORK_FOR_A_WITNESS)
+        outcomes = _outcomes(by, election, context, usual, _WORK_FOR_A_WITNESS)
         if needs_rule(axiom):
             if _some_order_mends(axiom, election, by, context):
                 return True
@@ -109,17 +111,21 @@ def _holds(
 
 @attrs.frozen(eq=False, kw_only=True)
 class _InOrder(Counted):
-    """Counts with one tie `order`, `only` these elections if any, and keeps the `outcomes`."""
+    """Counts with one tie `order`, `only` these elections if any, and notes those it `used`."""
 
     order: Mapping[Candidate, int]
     only: tuple[Election, ...] = ()
     outcomes: dict[Election, Outcome] = attrs.field(factory=dict)
+    used: dict[Election, Outcome] = attrs.field(factory=dict)
 
     def count(self, election: Election, seconds: float) -> Allocation | None:
         if self.only and election not in self.only:
             return None
-        context = Context(self.seed, "lot", seconds, lots=self.order)
-        self.outcomes[election] = run_rule(self.rule, election, context)
+        if election not in self.outcomes:
+            self.on_recount()
+            context = Context(self.seed, "lot", seconds, lots=self.order)
+            self.outcomes[election] = run_rule(self.rule, election, context)
+        self.used[election] = self.outcomes[election]
         return self.outcomes[election].winners
 
 
@@ -137,7 +143,7 @@ def _some_order_mends(
         before = todo.pop()
         order = _order(before, clock.tie_order(election.slate))
         assert order is not None
-        counted = _InOrder(by.rule, by.seed, by.domain, order=order)
+        counted = _InOrder(by.rule, by.seed, by.domain, by.on_recount, order=order)
         outcomes, changed = _violation(axiom, election, counted, changed, clock)
         if not outcomes:
             return True
@@ -170,12 +176,12 @@ def _violation(
     """
 
     def judge(only: Election | None) -> tuple[list[Outcome], Election | None]:
-        own = attrs.evolve(by, only=(election, only) if only else (), outcomes={})
+        own = attrs.evolve(by, only=(election, only) if only else (), used={})
         winners = own.count(election, clock.seconds_left)
         assert winners is not None
         verdict = run_axiom(axiom, election, winners, clock.seconds_left, own)
         if verdict.witness:
-            return list(own.outcomes.values()), verdict.witness.changed
+            return list(own.used.values()), verdict.witness.changed
         if verdict.status != "holds":
             raise NotApplicable(verdict.reason)
         return [], None

@@ -90,7 +90,8 @@ class Hunter:
         self, search: Choice[Search], budget: float, clock: Context, without_ties: bool = False
     ) -> tuple[object, Attempt]:
         """What `search` returns, and an account of its work."""
-        calls, outcomes = (math.inf, self.outcomes) if looks_up(search) else (budget, None)
+        calls = math.inf if looks_up(search) and not without_ties else budget
+        outcomes = self.outcomes if looks_up(search) else None
         target = self._target(calls, clock, outcomes, search, without_ties)
         found, skipped = None, ""
         self.enter(search, None)
@@ -149,6 +150,7 @@ class Hunter:
             return find
         clock = Context(seconds=seconds)
         strict = self._target(math.inf, clock, without_ties=True)
+        tipping = self._target(_CALLS_TO_SEARCH_ON, clock, without_ties=True)
 
         def searched(wanted: bool) -> Iterator[_Find]:
             for search in (s for s in self.searching_on if looks_up(s) == wanted):
@@ -156,9 +158,13 @@ class Hunter:
                 if isinstance(found, Election):
                     yield _Find(_plain(found), search.label, attempt.note)
 
-        tips = (find._replace(election=each) for each in tipped(find.election, strict.rng))
+        def tips() -> Iterator[_Find]:
+            with suppress(OutOfTime):
+                for election in filter(tipping.refutes, tipped(find.election, tipping.rng)):
+                    yield find._replace(election=election)
+
         with suppress(OutOfTime):
-            for other in itertools.chain(searched(True), tips, searched(False)):
+            for other in itertools.chain(searched(True), tips(), searched(False)):
                 # One that refutes every rule says less of this one than one that needs a tie.
                 if strict.refutes(other.election) and (
                     judge.can_be_met(other.election) is not False
