@@ -7,6 +7,7 @@ from execvote.host import Evidence
 from execvote_plugins.toolkit.witness_file import MOST_BALLOTS
 
 Allocation = Mapping[str, str | None]
+_LINE = 120  # characters across a printed page
 
 
 class Row(NamedTuple):
@@ -38,6 +39,21 @@ class Grid(NamedTuple):
     @property
     def winners(self) -> Allocation:
         return next(iter(self.allocations.values()), {})
+
+    def parts(self) -> list[dict[str, list[str]]]:
+        """The offices with their candidates, in runs that each fit across a sheet of paper."""
+        parts: list[dict[str, list[str]]] = [{}]
+        used = 0.0
+        for office, names in self.offices.items():
+            widths = [2 + max(len(name), len(office) / len(names)) for name in names]
+            for index, (name, width) in enumerate(zip(names, widths, strict=True)):
+                # An office stays in one piece, unless it is wider than the sheet.
+                if used and used + (width if index else sum(widths)) > _LINE:
+                    parts.append({})
+                    used = 0
+                parts[-1].setdefault(office, []).append(name)
+                used += width
+        return parts
 
 
 def ballot_grids(evidence: Evidence) -> list[Grid]:

@@ -12,16 +12,18 @@ import attrs
 
 from execvote import InputError, Results
 from execvote.host import Mean, printable
+from execvote_plugins.reports.wording import options_of
 
 # Every run has these columns, so that a script need not ask which there are.
 _RESULT_COLUMNS = (
     "elections rule axiom held vacuous vacuity_unknown violated undecided not_applicable errors "
     "share measure measured mean low high median q1 q3 min max "
-    "difference difference_low difference_high pairs ratio ratio_left_out better reason"
+    "difference difference_low difference_high pairs ratio ratio_left_out better reason "
+    "options"
 )
 _VERDICT_COLUMNS = (
     "rule axiom status condition via proof source witness elections searches "
-    "checked holds_up_to can_be_met reason"
+    "checked holds_up_to can_be_met reason needs_ties by citation options"
 )
 
 
@@ -56,13 +58,17 @@ class Csv:
             columns = ["scenario", "election", "rule"]
             labels = *results.axioms, *results.measures
             columns += [f"{label} (result)" if label in columns else label for label in labels]
-            files["elections.csv"] = _lines(columns, results.iter_election_records())
+            records = results.iter_election_records()
+            if options := {f"{c} (options)": o for c in labels if (o := options_of(results, c))}:
+                records = (record | options for record in records)
+            files["elections.csv"] = _lines([*columns, *options], records)
         return files
 
 
 def _result_records(results: Results) -> Iterator[dict[str, Any]]:
     rows = (row for scenario in results.scenarios for row in scenario.rows)
     for record, row in zip(results.records(), rows, strict=True):
+        record["options"] = options_of(results, record.get("axiom") or record["measure"])
         if isinstance(row, Mean):
             record["better"] = results.settings.get("better", {}).get(row.measure)
             record["pairs"] = row.difference and row.difference.pairs
@@ -73,7 +79,10 @@ def _result_records(results: Results) -> Iterator[dict[str, Any]]:
 def _verdict_records(results: Results) -> Iterator[dict[str, Any]]:
     for record in results.matrix_records():
         evidence = results.evidence.get(record["evidence"])
-        yield record | {"can_be_met": evidence and evidence.can_be_met}
+        if evidence:
+            needs_ties = "unknown" if evidence.needs_ties is None else evidence.needs_ties
+            record |= {"can_be_met": evidence.can_be_met, "needs_ties": needs_ties}
+        yield record | {"options": options_of(results, record["axiom"])}
 
 
 def _lines(columns: Sequence[str], records: Iterable[Mapping[str, Any]]) -> Iterator[str]:

@@ -1,110 +1,108 @@
 """The footnotes of the verdict matrix. Cells with the same grounds share one, so they stay few."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 from execvote import Results
-from execvote.host import Entry, Evidence, plural
-from execvote_plugins.reports.wording import cause, span
-from execvote_plugins.toolkit.witness_file import IMPOSSIBLE
+from execvote.host import Entry, plural
+from execvote_plugins.reports.wording import sentence, span, voucher, with_options
+from execvote_plugins.toolkit.witness_file import IMPOSSIBLE, about_ties
 
-# The kinds of note, in the order of their numbers.
-_PROOF, _CERTIFICATE, _WITNESS, _OPEN, _REFUSED, _FAILED = range(6)
-
-_Grounds = tuple[int, Hashable]
+Writer = Callable[[Sequence[Entry], Results], str]
+"""Writes one kind of note, for the entries that share it."""
 
 
-def footnotes(results: Results) -> tuple[dict[Entry, list[int]], list[tuple[str, list[Entry]]]]:
-    """For each entry the numbers (from 1) of its notes, and each note with its entries."""
-    sharers: dict[_Grounds, list[Entry]] = {}
+def footnotes(results: Results) -> list[tuple[str, list[Entry]]]:
+    """Each note, with the entries that refer to it."""
+    sharers: dict[tuple[Writer, Hashable], list[Entry]] = {}
     for entry in results.matrix:
         for grounds in _grounds(entry, results):
             sharers.setdefault(grounds, []).append(entry)
-    marks: dict[Entry, list[int]] = {entry: [] for entry in results.matrix}
-    notes = []
-    for (kind, _), entries in sorted(sharers.items(), key=lambda item: item[0][0]):
-        notes.append((_note(kind, entries, results), entries))
-        for entry in entries:
-            marks[entry].append(len(notes))
-    return marks, notes
+    return [
+        (write(entries, results), entries)
+        for kind in (_guarantee, _certificate, _counter_example, _searches, _reason)
+        for (write, _), entries in sharers.items()
+        if write is kind
+    ]
 
 
 def own_notes(entry: Entry, results: Results) -> list[str]:
     """The notes as they read for this entry alone, with its own figures in place of ranges."""
-    return [_note(kind, [entry], results) for kind, _ in _grounds(entry, results)]
+    return [write([entry], results) for write, _ in _grounds(entry, results)]
 
 
-def _grounds(entry: Entry, results: Results) -> Iterator[_Grounds]:
+def _grounds(entry: Entry, results: Results) -> Iterator[tuple[Writer, Hashable]]:
     """The kinds of note that `entry` needs, each with all that its sharers must have in common."""
     if entry.evidence:
-        evidence = results.evidence[entry.evidence]
-        origin = evidence.source, _place(evidence)
-        yield _WITNESS, (origin, entry.via, entry.status, evidence.can_be_met is False)
-    elif entry.status == "error":
-        yield _FAILED, None
-    if entry.status == "not-refuted":
-        yield _OPEN, tuple((attempt.method, attempt.skipped) for attempt in entry.searches)
-    if entry.condition or entry.status == "proved":
-        yield _PROOF, (entry.rule, entry.proof, entry.condition)
+        found = results.evidence[entry.evidence]
+        origin = found.source, found.scenario or found.note
+        remarks = found.can_be_met is False, found.needs_ties
+        yield _counter_example, (origin, remarks, entry.via, entry.status)
+    elif entry.status in ("error", "not-applicable"):
+        yield _reason, (entry.status, entry.reason)
+    if entry.condition or entry.status in ("proved", "claimed"):
+        yield _guarantee, (entry.rule, entry.proof, entry.condition, entry.by, entry.citation)
     if entry.holds_up_to:
-        yield _CERTIFICATE, entry.holds_up_to
-    if entry.status == "not-applicable":
-        yield _REFUSED, entry.reason
+        yield _certificate, entry.holds_up_to
+    if entry.status == "not-refuted" or any(attempt.scope for attempt in entry.searches):
+        tried = tuple((a.method, a.scope, a.skipped, a.cut_short) for a in entry.searches)
+        yield _searches, (entry.status == "not-refuted", tried)
 
 
-def _note(kind: int, entries: Sequence[Entry], results: Results) -> str:
-    if kind == _PROOF:
-        return _proof(entries)
-    if kind == _WITNESS:
-        return _witness(entries[0], [results.evidence[e.evidence] for e in entries if e.evidence])
-    if kind == _OPEN:
-        return _tried(entries)
-    if kind == _CERTIFICATE:
-        most = plural(entries[0].holds_up_to or 0, "office")
-        return f"It holds with up to {most}, by a certificate that the program checked."
-    if kind == _REFUSED:
-        return f"Not applicable: {cause(entries[0].reason)}"
-    return "A plugin failed, or a violation could not be confirmed: see the errors."
-
-
-def _proof(entries: Sequence[Entry]) -> str:
+def _guarantee(entries: Sequence[Entry], results: Results) -> str:
     first = entries[0]
-    if first.condition:
-        grounds = f"proved. {first.proof}" if first.proof else "claimed, without a proof."
-        return f"For {first.rule} with {first.condition} power only, this is {grounds}"
     declared = dict.fromkeys(entry.via or entry.axiom for entry in entries)
     implied = [entry.axiom for entry in entries if entry.axiom not in declared]
-    hence = f", and so {', '.join(implied)}" if implied else ""
-    return f"{first.rule} guarantees {', '.join(declared)}{hence}. {first.proof}"
+    claim = ", ".join(declared) + f", and so {', '.join(implied)}" * bool(implied)
+    if first.condition:  # then `via` may be the counter-example's
+        claim = f"this with {first.condition} power only"
+    if not first.proof:
+        return f"{first.rule} claims {claim}, on the word of {voucher(first)} and with no proof."
+    source = f" Source: {sentence(first.citation)}" if first.citation else ""
+    proof = f"The proof, for which {voucher(first)} vouches: {sentence(first.proof)}"
+    return f"{first.rule} guarantees {claim}. {proof}{source}"
 
 
-def _witness(first: Entry, found: Sequence[Evidence]) -> str:
+def _certificate(entries: Sequence[Entry], results: Results) -> str:
+    most = plural(entries[0].holds_up_to or 0, "office")
+    return f"It holds with up to {most}, by a certificate that the program checked."
+
+
+def _counter_example(entries: Sequence[Entry], results: Results) -> str:
+    found = [results.evidence[entry.evidence] for entry in entries if entry.evidence]
+    first, via = found[0], entries[0].via
     voters = (sum(ballot["count"] for ballot in e.content["ballots"]) for e in found)
     size = f"{span(voters, 'voter')}, {span((len(e.winners) for e in found), 'office')}"
-    broken = "The guarantee is broken. " if first.status == "error" else ""
-    to = f" to {first.via}, which this axiom implies" if first.via else ""
-    place = found[0].note if all(e.note == found[0].note for e in found) else _place(found[0])
-    origin = f"{found[0].source}: {place}" if place else found[0].source
-    impossible = f" {IMPOSSIBLE}" if found[0].can_be_met is False else ""
-    return f"{broken}Counter-example{to}: {size} ({origin}).{impossible}"
+    broken = "The guarantee is broken. " * (entries[0].status == "error")
+    to = f" to {with_options(results, via)}, which this axiom implies" if via else ""
+    place = first.note if all(e.note == first.note for e in found) else first.scenario
+    origin = f"{first.source}: {place}" if place else first.source
+    impossible = f" {IMPOSSIBLE}" * (first.can_be_met is False)
+    return f"{broken}Counter-example{to}: {size} ({origin}). {about_ties(first)}{impossible}"
 
 
-def _place(evidence: Evidence) -> str:
-    """Where it was found. A scenario's note ends with an election's number, which few share."""
-    return evidence.scenario or evidence.note
-
-
-def _tried(entries: Sequence[Entry]) -> str:
+def _searches(entries: Sequence[Entry], results: Results) -> str:
     searches = []
     for attempts in zip(*(entry.searches for entry in entries), strict=True):
         first = attempts[0]
-        if first.skipped:
-            searches.append(f"{first.method} (not applicable: {first.skipped.rstrip('.')})")
-            continue
-        calls = span((attempt.calls for attempt in attempts), "rule call")
+        facts = span((attempt.calls for attempt in attempts), "rule call")
         if late := max(attempt.undecided for attempt in attempts):
-            calls += f", {'up to ' * (len(attempts) > 1)}{late:,} of them undecided"
-        shared = first.note and all(attempt.note == first.note for attempt in attempts)
-        searches.append(f"{first.method} ({calls}{f'; {first.note}' if shared else ''})")
+            facts += f", {'up to ' * (len(attempts) > 1)}{late:,} of them undecided"
+        facts += ", cut short" * first.cut_short
+        if first.note and all(attempt.note == first.note for attempt in attempts):
+            facts += f"; {first.note}"
+        if first.skipped:
+            facts = f"not applicable: {first.skipped.rstrip('.')}"
+        searches.append(" ".join(filter(None, (first.method, first.scope, f"({facts})"))))
     elections = span((entry.elections for entry in entries), "election")
-    tried = ", ".join(searches) or "none"
-    return f"No violation in {elections} of the scenarios. Searches: {tried}."
+    sampled = f"No violation in {elections} of the scenarios. "
+    return sampled * (entries[0].status == "not-refuted") + (
+        f"Searches: {', '.join(searches) or 'none'}."
+    )
+
+
+def _reason(entries: Sequence[Entry], results: Results) -> str:
+    first = entries[0]
+    if first.status == "not-applicable":
+        return f"Not applicable: {sentence(first.reason)}"
+    unexplained = "a plugin failed, or a violation could not be confirmed. See the errors"
+    return f"Error: {sentence(first.reason or unexplained)}"

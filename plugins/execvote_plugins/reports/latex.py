@@ -18,6 +18,7 @@ class Latex:
         from execvote_plugins.reports.tex_matrices import add_table
         from execvote_plugins.reports.tex_tables import TexFile
         from execvote_plugins.reports.tex_witness import add_witness
+        from execvote_plugins.reports.wording import with_options
 
         matrices = TexFile(document.title(results))
         for section in document.sections(results):
@@ -31,6 +32,6 @@ class Latex:
         if results.evidence:
             witnesses = TexFile(f"Counter-examples of {document.title(results)}")
             for evidence in results.evidence.values():
-                add_witness(witnesses, evidence)
+                add_witness(witnesses, evidence, with_options(results, evidence.axiom))
             files["witnesses.tex"] = witnesses.text()
         return files

@@ -1,4 +1,4 @@
-"""One page with everything, which needs no other file, no network and no script."""
+"""One page with everything, which needs no other file and no network."""
 
 import logging
 import re
@@ -52,7 +52,7 @@ def _inline(svg: str) -> str:
 def _page(
     results: Results, figures: "list[Figure]", pictures: dict[str, str], plot_notes: list[str]
 ) -> str:
-    from execvote_plugins.reports import document, footnotes, scenarios, verdicts
+    from execvote_plugins.reports import document, footnotes, scenarios, verdicts, wording
     from execvote_plugins.reports.ballot_grid import ballot_grids
     from execvote_plugins.toolkit import witness_file
     from execvote_plugins.toolkit.html import html_environment
@@ -67,6 +67,7 @@ def _page(
         document=document,
         scenarios=scenarios,
         verdicts=verdicts,
+        wording=wording,
         own_notes=footnotes.own_notes,
         ballot_grids=ballot_grids,
         witnesses=witness_file,

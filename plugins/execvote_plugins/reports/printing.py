@@ -8,7 +8,7 @@ from execvote_plugins.reports import scenarios, text_table, verdicts
 from execvote_plugins.reports.footnotes import footnotes
 from execvote_plugins.reports.text_table import Column
 from execvote_plugins.reports.verdicts import MARKS
-from execvote_plugins.reports.wording import Box, Note, named_cells
+from execvote_plugins.reports.wording import Box, Note, headings_of, named_cells
 
 _STYLES = {
     "proved": "green",
@@ -17,18 +17,18 @@ _STYLES = {
     "not-applicable": "dim",
     "error": "bold red",
 }
-_STAND_INS = {"±": "+/-", "–": "-"}
+_STAND_INS = {"±": "+/-", "–": "-"} | {mark.sign: mark.ascii for mark in MARKS.values()}
 
 
 def scenarios_in_brief(results: Results, terminal: Terminal) -> None:
     """For each scenario one table, of shares and means alone."""
-    checks = [*results.axioms, *results.measures]
+    names = headings_of(results, (*results.axioms, *results.measures))
     tables = [
-        _figures(checks, scenarios.boxes(results, scenario).values(), terminal)
+        _figures(list(names.values()), scenarios.boxes(results, scenario).values(), terminal)
         for scenario in results.scenarios
     ]
     numbered = not all(text_table.fits(results.rules, table, terminal) for table in tables)
-    headings = _headings(checks, numbered)
+    headings = _numbers(names) if numbered else names
     kinds = ["the share of elections in which the axiom held"] * bool(results.axioms)
     kinds += ["the measure's mean"] * bool(results.measures)
     legend = [f"Each cell is {', or '.join(kinds)}."]
@@ -36,10 +36,10 @@ def scenarios_in_brief(results: Results, terminal: Terminal) -> None:
     legend += scenarios.flags(results, results.scenarios)
     terminal.say(_shown(" ".join(legend), terminal))
     if numbered:
-        text_table.flow((f"{number} {name}" for name, number in headings.items()), terminal)
+        text_table.flow((f"{headings[check]} {name}" for check, name in names.items()), terminal)
     for scenario, table in zip(results.scenarios, tables, strict=True):
         terminal.heading(scenarios.heading(scenario))
-        columns = [column._replace(heading=headings[column.heading]) for column in table]
+        columns = [c._replace(heading=h) for c, h in zip(table, headings.values(), strict=True)]
         for part in text_table.parts(results.rules, columns, terminal):
             text_table.show(results.rules, part, terminal)
         _say(scenarios.gaps(results, scenario, headings), terminal)
@@ -65,40 +65,39 @@ def scenarios_in_full(results: Results, terminal: Terminal) -> None:
 
 def grounds(results: Results, terminal: Terminal) -> None:
     """The footnotes of the matrix. Each names its cells, since these hold only a mark."""
-    _, notes = footnotes(results)
+    notes = footnotes(results)
     if notes:
         terminal.heading("Grounds")
     for note, entries in notes:
         cells = ((entry.rule, entry.axiom) for entry in entries)
-        named = named_cells(cells, results.rules, _headings(results.axioms, numbered=False))
+        named = named_cells(cells, results.rules, headings_of(results, results.axioms))
         terminal.say(f"{named}: {note}", bullet="- ")
 
 
 def matrix(results: Results, terminal: Terminal) -> None:
     """The legend, the key if the columns are numbered, and then the marks."""
-    plain = not _takes_marks(terminal)
-    signs = {status: mark.ascii if plain else mark.sign for status, mark in MARKS.items()}
-    columns = []
-    for index, axiom in enumerate(results.axioms):
-        statuses = [entry.status for entry in results.matrix[index :: len(results.axioms)]]
-        columns.append(Column(axiom, [_styled(signs[s], s) for s in statuses], centred=True))
+    names = headings_of(results, results.axioms)
+    rows = [
+        [verdicts.mark_box(results.entry(rule, axiom), results) for axiom in names]
+        for rule in results.rules
+    ]
+    columns = [c._replace(centred=True) for c in _figures(list(names.values()), rows, terminal)]
     numbered = not text_table.fits(results.rules, columns, terminal)
-    headings = _headings(results.axioms, numbered)
+    headings = _numbers(names) if numbered else names
 
     terminal.say(f"Verdicts for {verdicts.domain(results)}", "bold")
-    legend = verdicts.legend(results)
-    text_table.flow((f"{m.ascii if plain else m.sign} {text}" for m, text in legend), terminal)
-    remarks = [*verdicts.attack(results, results.matrix), *verdicts.caveats(results, headings)]
+    text_table.flow((_shown(text, terminal) for text in verdicts.legend(results)), terminal)
+    remarks = list(verdicts.remarks(results, headings))
     for paragraph in [" ".join(remarks)] if numbered and remarks else remarks:
         terminal.say(paragraph)  # run together over a large matrix, which must fit on a screen
     if numbered:
-        text_table.flow((f"{number} {name}" for name, number in headings.items()), terminal)
-    columns = [column._replace(heading=headings[column.heading]) for column in columns]
+        text_table.flow((f"{headings[axiom]} {name}" for axiom, name in names.items()), terminal)
+    columns = [c._replace(heading=h) for c, h in zip(columns, headings.values(), strict=True)]
     text_table.show(results.rules, columns, terminal)
 
 
-def _headings(names: Sequence[str], numbered: bool) -> dict[str, str]:
-    return {name: str(number) if numbered else name for number, name in enumerate(names, 1)}
+def _numbers(checks: Iterable[str]) -> dict[str, str]:
+    return {check: str(number) for number, check in enumerate(checks, 1)}
 
 
 def _figures(
@@ -108,7 +107,7 @@ def _figures(
     columns = []
     for name, boxes in zip(names, zip(*rows, strict=True), strict=True):
         room = max(len(box.flags) for box in boxes)
-        texts = [(box.text + _shown(box.flags, terminal).ljust(room), box.status) for box in boxes]
+        texts = [(_shown(box.text + box.flags.ljust(room), terminal), box.status) for box in boxes]
         columns.append(Column(name, [_styled(*text) for text in texts]))
     return columns
 
@@ -117,13 +116,9 @@ def _styled(text: str, status: str) -> tuple[str, str]:
     return text, _STYLES.get(status, "")
 
 
-def _takes_marks(terminal: Terminal) -> bool:
-    return terminal.can_show("".join(mark.sign for mark in MARKS.values()))
-
-
 def _shown(text: str, terminal: Terminal) -> str:
     """`text` with ASCII for those of our own signs that the output cannot take."""
-    for sign, stand_in in {MARKS["refuted"].sign: MARKS["refuted"].ascii, **_STAND_INS}.items():
+    for sign, stand_in in _STAND_INS.items():
         if not terminal.can_show(sign):
             text = text.replace(sign, stand_in)
     return text

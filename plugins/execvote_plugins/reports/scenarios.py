@@ -10,10 +10,12 @@ from execvote_plugins.reports.wording import (
     Note,
     Section,
     Table,
-    cause,
+    headings_of,
     label,
     listed,
     named_cells,
+    sentence,
+    with_options,
 )
 
 _SHARES = "Each cell is the share of the decided elections in which the axiom held."
@@ -32,7 +34,7 @@ def check_of(row: Cell | Mean) -> str:
 def with_direction(results: Results, measure: str) -> str:
     """The label of `measure`, and whether high or low is better if it says so."""
     better = _BETTER.get(results.settings.get("better", {}).get(measure))
-    return f"{measure} ({better})" if better else measure
+    return with_options(results, measure) + f" ({better})" * bool(better)
 
 
 def boxes(results: Results, scenario: ScenarioResults) -> dict[str, list[Box]]:
@@ -49,21 +51,21 @@ def boxes(results: Results, scenario: ScenarioResults) -> dict[str, list[Box]]:
 def scenario_section(results: Results, scenario: ScenarioResults) -> Section:
     """All that is known of `scenario`."""
     rows, axioms = boxes(results, scenario), len(results.axioms)
+    headings = headings_of(results, (*results.axioms, *results.measures))
     measures = ", ".join(with_direction(results, measure) for measure in results.measures)
     shares = Table(
-        results.axioms,
+        [headings[axiom] for axiom in results.axioms],
         {rule: row[:axioms] for rule, row in rows.items()},
         f"{scenario.name} axioms",
         " ".join([_SHARES, *flags(results, [scenario])]),
     )
     means = Table(
-        results.measures,
+        [headings[measure] for measure in results.measures],
         {rule: row[axioms:] for rule, row in rows.items()},
         f"{scenario.name} means",
         f"Each cell is the mean of a measure: {measures}.",
     )
     tables = [shares, means, *(_spread(results, scenario, name) for name in results.measures)]
-    headings = {check: check for check in (*results.axioms, *results.measures)}
     return Section(
         heading(scenario),
         [table for table in tables if table.columns],
@@ -98,14 +100,18 @@ def flags(results: Results, scenarios: Sequence[ScenarioResults]) -> Iterator[st
 def legend(results: Results) -> list[Note]:
     """What the cells of the scenarios' tables mean, beyond what their captions say."""
     sampled = any(scenario.generated for scenario in results.scenarios)
+    shares = (cell for scenario in results.scenarios for cell in scenario.cells)
     notes = []
     if results.axioms:
         notes.append(
             "A share is no proof. Only all is 100%, and only none is 0%."
-            + " In brackets, for generated elections: its 95% Wilson interval." * sampled
+            + " In brackets: its 95% Wilson interval." * any(cell.interval for cell in shares)
         )
     if results.measures and sampled:
-        notes.append("After ±, for generated elections: the half-width of a mean's 95% interval.")
+        notes.append(
+            "A mean of 30 or more generated elections has, after ±, "
+            "the half-width of its 95% interval."
+        )
     if results.measures and results.settings.get("baseline"):
         notes.append(
             f"Each rule is compared with {results.settings['baseline']}, election by election. "
@@ -132,7 +138,7 @@ def gaps(
     for gap, places in partial.items():
         yield cells.PARTIAL, f"{gap} for {named_cells(places, results.rules, headings)}."
     for reason, places in refused.items():
-        yield "", f"n/a for {named_cells(places, results.rules, headings)}: {cause(reason)}"
+        yield "", f"n/a for {named_cells(places, results.rules, headings)}: {sentence(reason)}"
 
 
 def _origin(results: Results, scenario: ScenarioResults) -> Iterator[str]:
@@ -148,6 +154,7 @@ def _origin(results: Results, scenario: ScenarioResults) -> Iterator[str]:
 
 
 def _vacuity(results: Results, scenario: ScenarioResults) -> Iterator[str]:
+    every = list(headings_of(results, results.axioms).values())
     for field, words in (
         ("vacuous", "Held only vacuously"),
         ("vacuity_unknown", "Held, perhaps vacuously"),
@@ -158,10 +165,9 @@ def _vacuity(results: Results, scenario: ScenarioResults) -> Iterator[str]:
             counts = sorted({getattr(cell, field) for cell in cells})
             if counts and (counts[-1] or field == "vacuous"):
                 span = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
-                spans.setdefault(span, []).append(axiom)
+                spans.setdefault(span, []).append(with_options(results, axiom))
         if spans:
             parts = (
-                f"{span} for {listed(axioms, results.axioms, 'axiom')}"
-                for span, axioms in spans.items()
+                f"{span} for {listed(axioms, every, 'axiom')}" for span, axioms in spans.items()
             )
             yield f"{words}, out of {scenario.elections:,}: {'; '.join(parts)}."

@@ -23,7 +23,7 @@ class Matrices:
     def show(self, results: Results, terminal: Terminal) -> None:
         from execvote_plugins.reports import document, printing
 
-        terminal.heading(document.title(results))
+        terminal.say(document.title(results), "bold")
         if results.scenarios and self.details:
             printing.scenarios_in_full(results, terminal)
         elif results.scenarios:

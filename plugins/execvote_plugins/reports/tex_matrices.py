@@ -48,7 +48,8 @@ def _parts(table: Table, upright: bool) -> Iterator[tuple[list[str], list[int]]]
 
 
 def _mark(box: Box) -> str:
-    return tex(box.text) + (rf"\textsuperscript{{{box.aside.strip('[]')}}}" if box.aside else "")
+    flags = f"$_{{{box.flags}}}$" if box.flags else ""
+    return rf"{tex(box.text)}{flags}\textsuperscript{{{box.aside.strip('[]')}}}"
 
 
 def _figure(box: Box) -> str:

@@ -6,18 +6,18 @@ from execvote.host import Evidence, plural
 from execvote_plugins.reports.ballot_grid import Grid, Row, ballot_grids
 from execvote_plugins.reports.tex_tables import ROWS, TexFile, name, tabular
 from execvote_plugins.reports.tex_text import tex
-from execvote_plugins.toolkit.witness_file import IMPOSSIBLE
+from execvote_plugins.toolkit.witness_file import IMPOSSIBLE, about_ties
 
 _OFFICES = 16  # side by side; more would shrink too far
 
 
-def add_witness(file: TexFile, evidence: Evidence) -> None:
-    """Add `evidence` as one table, or as several if it is too long for a page."""
+def add_witness(file: TexFile, evidence: Evidence, axiom: str) -> None:
+    """Add `evidence` against `axiom` as one table, or as several if it is too long for a page."""
     grids = ballot_grids(evidence)
     subject = f"witness {evidence.rule} {evidence.axiom}"
     caption = (
-        f"{evidence.rule} violates {evidence.axiom}. {evidence.witness['explanation']} "
-        "Each cell has the candidates whom those voters approve."
+        f"{evidence.rule} violates {axiom}. {evidence.witness['explanation']} "
+        f"{about_ties(evidence)} Each cell has the candidates whom those voters approve."
     )
     caption += f" {IMPOSSIBLE}" * (evidence.can_be_met is False)
     if hidden := sum(grid.hidden for grid in grids):
@@ -32,7 +32,7 @@ def add_witness(file: TexFile, evidence: Evidence) -> None:
         used += lines
     file.table(subject, caption, *pages[0])
     for page in pages[1:]:
-        file.table(subject, f"{evidence.rule} violates {evidence.axiom}, continued.", *page)
+        file.table(subject, f"{evidence.rule} violates {axiom}, continued.", *page)
 
 
 def _pieces(grid: Grid) -> Iterator[tuple[str, int]]:

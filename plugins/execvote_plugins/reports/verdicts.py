@@ -1,12 +1,21 @@
 """The verdict matrix: its marks, what they mean, and who vouches for them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from execvote import Results
 from execvote.host import Entry, plural
 from execvote_plugins.reports.footnotes import footnotes
-from execvote_plugins.reports.wording import Box, Note, Section, Table, cause, named_cells, span
+from execvote_plugins.reports.wording import (
+    Box,
+    Section,
+    Table,
+    headings_of,
+    named_cells,
+    sentence,
+    span,
+    voucher,
+)
 
 T = TypeVar("T")
 
@@ -21,32 +30,42 @@ class Mark(NamedTuple):
 
 
 MARKS = {
-    "proved": Mark("✓", "Y", "proved", "by its author's argument"),
-    "refuted": Mark("✗", "N", "refuted", "by a replayed counter-example"),
+    "proved": Mark("✓", "Y", "proved", "in writing, by {vouchers}"),
+    "refuted": Mark("✗", "N", "refuted", "by a replayed counter-example{indirect}"),
     "not-refuted": Mark("?", "?", "not refuted", "which proves nothing"),
-    "claimed": Mark("~", "~", "claimed", "by its author, with no proof"),
+    "claimed": Mark("~", "~", "claimed", "by {vouchers}, with no proof"),
     "not-applicable": Mark("·", ".", "not applicable", "to any election tried"),
     "error": Mark("!", "!", "error", "a plugin failed, or a guarantee is broken"),
 }
-UNCHECKED = "A proof is its author's argument, which the program cannot check."
+TIE_FLAGS = {"t": "needs a tie", "u": "may need a tie"}
+UNCHECKED = "The program cannot check a written proof."
 _POWER = {"equal": "equal", "objective": "equal or objective", "subjective": "any"}
+
+
+def mark_box(entry: Entry, results: Results) -> Box:
+    """The mark of `entry`, flagged unless its counter-example is known to need no tie."""
+    needs_ties = results.evidence[entry.evidence].needs_ties if entry.evidence else False
+    flag = {False: "", True: "t", None: "u"}[needs_ties]
+    return Box(MARKS[entry.status].sign, status=entry.status, flags=flag)
 
 
 def verdict_section(results: Results) -> Section:
     """The matrix, each of whose marks refers to the footnotes with its grounds."""
-    numbers, notes = footnotes(results)
+    numbers: dict[Entry, list[str]] = {entry: [] for entry in results.matrix}
+    grounds = []
+    for number, (note, entries) in enumerate(footnotes(results), 1):
+        grounds.append((f"[{number}]", note))
+        for entry in entries:
+            numbers[entry].append(str(number))
     rows: dict[str, list[Box]] = {rule: [] for rule in results.rules}
-    for entry in results.matrix:
-        aside = f"[{','.join(map(str, numbers[entry]))}]" if numbers[entry] else ""
-        rows[entry.rule].append(Box(MARKS[entry.status].sign, aside, entry.status))
-    meanings = "; ".join(f"{mark.sign} {text}" for mark, text in legend(results))
-    caption = f"Verdicts for {domain(results)}. {meanings}."
-    headings = {axiom: axiom for axiom in results.axioms}
-    remarks = [UNCHECKED] * any(entry.proof for entry in results.matrix)
-    remarks += [*attack(results, results.matrix), *caveats(results, headings)]
-    grounds: list[Note] = [(f"[{number}]", note) for number, (note, _) in enumerate(notes, 1)]
-    table = Table(results.axioms, rows, "verdicts", caption, figures=False)
-    return Section("Verdicts", [table], [("", remark) for remark in remarks] + grounds)
+    for entry, own in numbers.items():
+        rows[entry.rule].append(mark_box(entry, results)._replace(aside=f"[{','.join(own)}]"))
+    caption = f"Verdicts for {domain(results)}. {'. '.join(legend(results))}."
+    headings = headings_of(results, results.axioms)
+    notes = [UNCHECKED] * any(entry.proof for entry in results.matrix)
+    notes += remarks(results, headings)
+    table = Table(list(headings.values()), rows, "verdicts", caption, figures=False)
+    return Section("Verdicts", [table], [("", note) for note in notes] + grounds)
 
 
 def domain(results: Results) -> str:
@@ -57,42 +76,58 @@ def domain(results: Results) -> str:
     return f"elections with {power} power{blanks} and no person standing twice"
 
 
-def legend(results: Results) -> Iterator[tuple[Mark, str]]:
-    """Each mark that the matrix has, and what it says."""
-    present = {entry.status for entry in results.matrix}
-    inferred = any(e.status == "refuted" and e.via and not e.checked for e in results.matrix)
+def legend(results: Results) -> Iterator[str]:
+    """Each mark and flag that the matrix has, and what it says."""
     for status, mark in MARKS.items():
-        if status in present:
-            indirect = ", to it or an axiom that it implies" * (status == "refuted" and inferred)
-            yield mark, f"{mark.word} ({mark.meaning}{indirect})"
+        if entries := [entry for entry in results.matrix if entry.status == status]:
+            inferred = any(entry.via and not entry.checked for entry in entries)
+            meaning = mark.meaning.format(
+                vouchers=" or ".join(dict.fromkeys(map(voucher, entries))),
+                indirect=", to it or an axiom that it implies" * inferred,
+            )
+            yield f"{mark.sign} {mark.word} ({meaning})"
+    flags = {mark_box(entry, results).flags for entry in results.matrix if entry.evidence}
+    if meanings := [f"{flag} {meaning}" for flag, meaning in TIE_FLAGS.items() if flag in flags]:
+        yield f"Counter-examples: {', '.join(meanings)}" + ", the others need none" * ("" in flags)
+    elif flags:
+        yield "No counter-example needs a tie"
 
 
-def attack(results: Results, entries: Iterable[Entry]) -> Iterator[str]:
-    """How hard the run tried to break the guarantees among `entries`, if there are any."""
-    standing = [e for e in entries if e.status in ("proved", "claimed") or e.condition]
-    if not standing:
-        return
-    methods = dict.fromkeys(a.method for e in standing for a in e.searches if not a.skipped)
-    hunted = results.settings.get("hunted", bool(methods.keys() - {"known"}))
+def is_guaranteed(entry: Entry) -> bool:
+    """Whether somebody vouches for `entry`, if only for some kinds of power."""
+    return entry.status in ("proved", "claimed") or bool(entry.condition)
+
+
+def how_tested(results: Results, entries: Sequence[Entry]) -> str:
+    """How hard the run tried to break the guarantees of `entries`, to end a sentence."""
+    # A guarantee for narrower power is tested by the hunt that keeps to that power.
+    attacks = [
+        [a for a in entry.searches if not a.skipped and (a.scope or not entry.condition)]
+        for entry in entries
+    ]
+    methods = dict.fromkeys(attempt.method for attack in attacks for attempt in attack)
     means = []
-    if any(entry.elections for entry in standing):
-        means.append(span((entry.elections for entry in standing), "election"))
-    if methods:
-        calls = span((sum(a.calls for a in entry.searches) for entry in standing), "rule call")
-        means.append(f"{', '.join(methods)} ({calls})" if hunted else f"{', '.join(methods)} alone")
-    told = f"attacked with {' and '.join(means)}" if means else "not attacked"
-    subject = "Guarantees were" if standing[1:] else "The guarantee was"
-    yield f"{subject} {told}" + ("." if hunted else ": try --hunt.")
+    if any(entry.elections for entry in entries):
+        sampled = "sampled " * all(scenario.generated for scenario in results.scenarios)
+        means.append(f"on {span((entry.elections for entry in entries), f'{sampled}election')}")
+    means += ["on the stored counter-examples"] * ("known" in methods)
+    if searches := [method for method in methods if method != "known"]:
+        calls = span((sum(attempt.calls for attempt in attack) for attack in attacks), "rule call")
+        means.append(
+            f"by searching ({', '.join(searches)}: {calls}{' a cell' * bool(entries[1:])})"
+        )
+    told = f"tested {' and '.join(means)}" if means else "not tested"
+    return told + ("." if searches or results.settings.get("hunted") else ": try --hunt.")
 
 
-def caveats(results: Results, headings: Mapping[str, str]) -> Iterator[str]:
+def remarks(results: Results, headings: Mapping[str, str]) -> Iterator[str]:
     """What the marks alone would hide. `headings` has the heading of each axiom's column."""
 
     def grouped(key: Callable[[Entry], T | None]) -> Iterator[tuple[T, str]]:
-        """Each value of `key` but None, and the cells that have it."""
+        """Each value of `key` that is not empty, and the cells that have it."""
         groups: dict[T, list[tuple[str, str]]] = {}
         for entry in results.matrix:
-            if (value := key(entry)) is not None:
+            if value := key(entry):
                 groups.setdefault(value, []).append((entry.rule, entry.axiom))
         for value, cells in groups.items():
             yield value, named_cells(cells, results.rules, headings)
@@ -101,19 +136,27 @@ def caveats(results: Results, headings: Mapping[str, str]) -> Iterator[str]:
         reasons = (attempt.rule_reason for attempt in entry.searches if entry.status == "proved")
         return next(filter(None, reasons), None)
 
-    def impossible(entry: Entry) -> bool:
-        return entry.evidence is not None and results.evidence[entry.evidence].can_be_met is False
-
+    guaranteed = list(filter(is_guaranteed, results.matrix))
+    vouchers = list(map(voucher, guaranteed))
+    parties = dict(grouped(lambda e: voucher(e) if is_guaranteed(e) else None))
+    for place, party in enumerate(sorted(parties, key=vouchers.count), 1):
+        rest = "the other guarantees" if place > 1 else "all guarantees"
+        tested = how_tested(results, [entry for entry in guaranteed if voucher(entry) == party])
+        yield f"{party} vouches for {parties[party] if place < len(parties) else rest}, {tested}"
+    for _, cells in grouped(lambda e: any(attempt.cut_short for attempt in e.searches)):
+        yield f"Time ran out, so the attack was cut short for {cells}."
     for (power, proved), cells in grouped(
         lambda e: (e.condition, bool(e.proof)) if e.condition else None
     ):
         yield f"{'Proved' if proved else 'Claimed'} for {_POWER[power]} power only: {cells}."
     for reason, cells in grouped(refusal):
-        yield f"Proved only where the rule applies, for {cells}: {cause(reason)}"
-    bounds = grouped(lambda e: None if e.status == "proved" else e.holds_up_to or None)
+        yield f"Proved only where the rule applies, for {cells}: {sentence(reason)}"
+    bounds = grouped(lambda e: None if e.status == "proved" else e.holds_up_to)
     if certified := [f"up to {plural(most, 'office')} for {cells}" for most, cells in bounds]:
         yield f"A checked certificate proves it {'; '.join(certified)}."
-    for _, cells in grouped(lambda e: impossible(e) or None):
+    for _, cells in grouped(
+        lambda e: e.evidence and results.evidence[e.evidence].can_be_met is False
+    ):
         yield f"No allocation meets the axiom in the counter-example for {cells}."
-    for reason, cells in grouped(lambda e: e.reason if e.status == "not-applicable" else None):
-        yield f"Not applicable for {cells}: {cause(reason)}"
+    for (status, reason), cells in grouped(lambda e: (e.status, e.reason) if e.reason else None):
+        yield f"{MARKS[status].word.capitalize()} for {cells}: {sentence(reason)}"

@@ -5,7 +5,8 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from execvote.host import plural
+from execvote import Results
+from execvote.host import Entry, plural
 
 
 class Box(NamedTuple):
@@ -58,6 +59,27 @@ def label(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+def options_of(results: Results, check: str) -> str:
+    """The options that the spec gave the axiom or measure with the label `check`, if any."""
+    options = results.settings.get("checks", {}).get(check, {})
+    return " ".join(f"{key}={label(value)}" for key, value in options.items())
+
+
+def with_options(results: Results, check: str) -> str:
+    """What people read for the label `check`, such as "satisfaction-quantile q=1/4"."""
+    return f"{check} {options_of(results, check)}".rstrip()
+
+
+def headings_of(results: Results, checks: Iterable[str]) -> dict[str, str]:
+    """The heading of the column of each of `checks`."""
+    return {check: with_options(results, check) for check in checks}
+
+
+def voucher(entry: Entry) -> str:
+    """Who vouches for the proof or claim of `entry`."""
+    return entry.by or "the rule's author"
+
+
 def span(numbers: Iterable[int], noun: str) -> str:
     """The range of `numbers`, as a number of `noun`.
 
@@ -99,9 +121,9 @@ def named_cells(
     return "; ".join(f"{listed(names, rules, 'rule')} on {own}" for own, names in alike.items())
 
 
-def cause(reason: str) -> str:
-    """Why something is not applicable, to end a sentence. The first release did not keep it."""
-    return f"{reason.rstrip('.') or 'the reason was not recorded'}."
+def sentence(text: str) -> str:
+    """`text` with one full stop."""
+    return f"{text.rstrip('.')}."
 
 
 def slug(text: str) -> str:

@@ -18,6 +18,7 @@ def witness_text(evidence: Evidence, path: str) -> str:
         f"{evidence.rule} violates {evidence.axiom} here. It elects {winners}. "
         f"{evidence.witness['explanation']}",
         *_change(evidence.witness),
+        about_ties(evidence),
         *[IMPOSSIBLE] * (evidence.can_be_met is False),
         minimality(evidence),
         "To replay it, from the folder where this path starts:",
@@ -26,7 +27,17 @@ def witness_text(evidence: Evidence, path: str) -> str:
     return "".join(election_text(evidence.content, "\n".join(map(printable, paragraphs))))
 
 
+def about_ties(evidence: Evidence) -> str:
+    """A sentence on whether the counter-example depends on how the rule breaks its ties."""
+    return {
+        False: "It needs no tie: the violation stays however the rule's ties are broken.",
+        True: "It needs a tie: some other way to break the rule's ties avoids the violation.",
+        None: "It may need a tie: it is not known what other ways to break the rule's ties give.",
+    }[evidence.needs_ties]
+
+
 def minimality(evidence: Evidence) -> str:
+    """A sentence on whether the counter-example could be smaller."""
     if not evidence.minimal:
         return "It may still be possible to make this election smaller."
     also = " or making the axiom impossible to meet" if evidence.can_be_met else ""

@@ -1,9 +1,27 @@
 """Results for the reports to present: made up, so that they can be of any size and shape."""
 
+import csv
+import html
+import io
+
 import attrs
 
 from execvote import Results
-from execvote.host import Attempt, Cell, Difference, Entry, Evidence, Mean, Ratio, ScenarioResults
+from execvote.host import (
+    Attempt,
+    Cell,
+    Difference,
+    Entry,
+    Evidence,
+    Mean,
+    Ratio,
+    ScenarioResults,
+    Terminal,
+)
+from execvote_plugins.reports.latex import Latex
+from execvote_plugins.reports.markdown import Markdown
+from execvote_plugins.reports.page import Page
+from execvote_plugins.reports.terminal import Matrices
 
 HOSTILE = [
     "[red]x[/red] <script>alert(1)</script> &amp;",
@@ -36,7 +54,18 @@ def made_up(rules, axioms, measures=(), sweeps=({},), name="made-up", family="ur
         for a, axiom in enumerate(axioms)
     ]
     names = (*rules,), (*axioms,), (*measures,)
-    return Results(name, 1, *names, (*scenarios,), (*matrix,), {}, (), (), ())
+    settings = {
+        "seconds": 10,
+        "domain": {"power": "subjective", "blanks": True},
+        "hunted": False,
+        "baseline": None,
+        "definitions": {"rules": {}, "checks": {}},
+    } | {key: {} for key in ("better", "rules", "checks", "scenarios")}
+    return Results(name, 1, *names, (*scenarios,), (*matrix,), {}, (), (), (), settings)
+
+
+def with_settings(results, **settings):
+    return attrs.evolve(results, settings=results.settings | settings)
 
 
 def hostile(**more):
@@ -82,7 +111,7 @@ def compared():
         return spread | (paired if mean.rule == "s" else {})
 
     results = with_rows(made_up("rs", [], ["m"]), statistics)
-    return attrs.evolve(results, settings={"baseline": "r", "better": {"m": "low"}})
+    return with_settings(results, baseline="r", better={"m": "low"})
 
 
 def about_the_rule(chair="Chair", ada="Ada", **more):
@@ -99,3 +128,25 @@ def about_the_rule(chair="Chair", ada="Ada", **more):
     entry = Entry("r", "a", "refuted", "known", evidence="witnesses/r--a.toml", checked=True)
     found = {entry.evidence: attrs.evolve(evidence, **more)}
     return with_entries(made_up("r", "a"), entry, evidence=found)
+
+
+def printed(results, encoding="utf-8", **options):
+    file = io.StringIO()
+    Matrices(**options).show(results, Terminal(file, encoding))
+    return file.getvalue()
+
+
+def for_people(results):
+    """Each report that people read, with its white space made plain."""
+    texts = {
+        "summary": printed(results),
+        "details": printed(results, details=True),
+        "markdown": Markdown().files(results)["matrices.md"],
+        "latex": Latex().files(results)["matrices.tex"],
+        "page": html.unescape(Page().files(results)["report.html"]),
+    }
+    return {name: " ".join(text.split()) for name, text in texts.items()}
+
+
+def records(text):
+    return list(csv.DictReader(io.StringIO(text, newline="")))

@@ -1,7 +1,5 @@
 """The CSV, Markdown and LaTeX files, each read back by a program that is not ours."""
 
-import csv
-import io
 import re
 import shutil
 import subprocess
@@ -16,15 +14,16 @@ from execvote_plugins.reports import cells, document
 from execvote_plugins.reports.data import Csv
 from execvote_plugins.reports.latex import Latex
 from execvote_plugins.reports.markdown import Markdown
-from execvote_plugins.reports.page import Page
 from execvote_plugins.reports.witnesses import Witnesses
 from tests.plugins.reports.samples import (
     HOSTILE,
     about_the_rule,
     compared,
+    for_people,
     hostile,
     large,
     made_up,
+    records,
     with_entries,
     with_rows,
 )
@@ -32,10 +31,6 @@ from tests.plugins.reports.samples import (
 needs_latex = pytest.mark.skipif(
     not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no pdflatex or pdftotext"
 )
-
-
-def records(text):
-    return list(csv.DictReader(io.StringIO(text, newline="")))
 
 
 def test_the_csv_has_a_row_for_each_scenario_rule_and_check():
@@ -134,16 +129,6 @@ def test_the_file_of_a_witness_about_the_rule_gives_the_change():
     assert "it elects Ben for Chair, nobody for Clerk." in comment
 
 
-def written(results):
-    """The three reports for people, and both CSV files as one."""
-    page = Page().files(
-        with_rows(results, lambda row: hasattr(row, "mean") and {"quartiles": None})
-    )
-    files = Markdown().files(results) | Latex().files(results) | page
-    names = "matrices.md", "matrices.tex", "report.html"
-    return [files[name] for name in names], "".join(Csv().files(results).values())
-
-
 def test_every_report_gives_the_reason_for_each_n_a():
     def refused(row):
         if hasattr(row, "mean"):
@@ -151,22 +136,16 @@ def test_every_report_gives_the_reason_for_each_n_a():
         return {"held": 0, "violated": 0, "not_applicable": 1000, "reason": "too many offices"}
 
     entry = Entry("r", "a", "not-applicable", reason="no power")
-    documents, data = written(with_entries(with_rows(made_up("r", "a", "m"), refused), entry))
-    for text in (*documents, data):
+    results = with_entries(with_rows(made_up("r", "a", "m"), refused), entry)
+    for text in (*for_people(results).values(), "".join(Csv().files(results).values())):
         assert all(reason in text for reason in ("no voters", "too many offices", "no power"))
-
-
-@pytest.mark.parametrize("can_be_met", [True, False, None])
-def test_a_witness_that_refutes_every_rule_says_so(can_be_met):
-    results = about_the_rule(can_be_met=can_be_met)
-    files = Witnesses().files(results) | Latex().files(results)
-    for text in (*written(results)[0], *files.values()):
-        assert ("No allocation meets the axiom" in text) == (can_be_met is False)
 
 
 def test_every_report_has_the_statistics_and_says_what_is_better():
     results = compared()
-    for text in written(results)[0]:
+    summary, *others = for_people(results).values()
+    assert "0.930" not in summary
+    for text in others:
         for part in ("lower is better", "-3.000 to 2.000", "0.930", "(7 left out)", "(990 paired)"):
             assert part in text
         assert "baseline is 0 are left out" in text

@@ -4,13 +4,14 @@ import importlib.util
 import shlex
 import shutil
 
+import attrs
 import pytest
 
 import execvote
 from execvote.host import printable
 from execvote_plugins.reports.page import Page
-from tests.browser import browser, visit  # noqa: F401
-from tests.plugins.reports.samples import HOSTILE, about_the_rule, hostile, large
+from tests.browser import browser, cut_off, visit  # noqa: F401
+from tests.plugins.reports.samples import HOSTILE, about_the_rule, hostile, large, made_up
 
 PLOTS = importlib.util.find_spec("matplotlib") is not None
 SPEC = {
@@ -29,6 +30,17 @@ SPEC = {
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("out")
     return folder, execvote.run(SPEC, out=folder)
+
+
+def in_view(element):
+    """Whether a tap in its middle would reach it."""
+    return element.evaluate(
+        """element => {
+        const box = element.getBoundingClientRect();
+        const top = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
+        return element.contains(top);
+    }"""
+    )
 
 
 def contents(folder):
@@ -99,8 +111,10 @@ def test_a_refuted_cell_opens_its_counter_example(out, browser, cli, monkeypatch
         assert opened.locator("tfoot th").all_inner_texts() == ["winner", "better"]
         opened.get_by_text("Close").click()
         page.locator("td.proved button").click()
-        assert "greedy-gjr guarantees" in opened.inner_text()
-        assert "its author's argument" in opened.inner_text()
+        definitions = results.settings["definitions"]
+        told = definitions["rules"]["greedy-gjr"], definitions["checks"]["gjr"]
+        for part in (*told, results.entry("greedy-gjr", "gjr").proof, "vouches"):
+            assert part in opened.inner_text()
     monkeypatch.chdir(folder)
     assert cli(*command[1:], "--json").json["axioms"]["gjr"]["verdict"] == "violated"
 
@@ -110,7 +124,7 @@ def test_names_stay_text_on_the_page(browser, write):  # noqa: F811
         assert page.locator("h1").inner_text() == HOSTILE[0]
         rules = page.locator(".verdicts tbody th").all_inner_texts()
         assert rules == list(map(printable, HOSTILE))
-        assert page.locator("script").count() == 0
+        assert page.locator("script").count() == 1  # the matrix's own
 
 
 @pytest.mark.parametrize("width", [400, 1100])
@@ -133,6 +147,7 @@ def test_on_a_phone_a_counter_example_shows_its_ballots_and_keeps_the_keys(out, 
         page.keyboard.press("End")
         page.wait_for_function("document.querySelector('dialog[open]').scrollTop > 0")
         assert page.evaluate("scrollY") == behind
+        assert in_view(opened.get_by_text("Close"))
         for _ in range(10):
             page.keyboard.press("Tab")
             assert page.locator(":focus:not(dialog, dialog *)").count() == 0
@@ -150,3 +165,41 @@ def test_a_witness_about_the_rule_shows_both_elections(browser, write):  # noqa:
         assert before == [["", "●", ""], ["●", "", ""], ["★", "", ""]]
         assert after == [["●", "●", ""], ["●", "", ""], ["", "★", ""]]
         assert page.locator("tr.changed").count() == 1
+
+
+def test_the_matrix_is_one_tab_stop_and_on_a_phone_its_labels_stay(browser, write):  # noqa: F811
+    results = made_up([f"rule-{r}" for r in range(30)], [f"axiom-{a}" for a in range(16)])
+    path = write("page.html", Page().files(results)["report.html"])
+    with visit(browser, path, width=390) as page:
+
+        def focused_after(*keys):
+            for key in keys:
+                page.keyboard.press(key)
+            return page.locator(":focus").get_attribute("aria-label")
+
+        page.locator("nav a").last.focus()
+        assert focused_after("Tab", "ArrowUp") == "rule-0 on axiom-0: not refuted"
+        last = focused_after(*["ArrowDown"] * 31, "End", "ArrowLeft")
+        assert last == "rule-29 on axiom-14: not refuted"
+        labels = [page.locator(".verdicts").get_by_text(name) for name in ("rule-29", "axiom-14")]
+        assert all(map(in_view, [page.locator(":focus"), *labels]))
+        page.keyboard.press("Tab")
+        assert page.locator(".verdicts :focus").count() == 0
+        assert focused_after("Shift+Tab") == last
+
+
+@pytest.mark.parametrize(("offices", "candidates"), [(40, 2), (1, 70)])
+def test_nothing_wide_is_lost_in_print(browser, write, offices, candidates):  # noqa: F811
+    names = [f"Candidate {c}" for c in range(candidates)]
+    slate = [{"name": f"Office {o}", "candidates": names} for o in range(offices)]
+    content = {"offices": slate, "ballots": [{"count": 1, "approves": {"Office 0": names}}]}
+    witness = about_the_rule(content=content)
+    results = made_up("r", ["a", *(f"long-axiom-{a}" for a in range(29))])
+    results = attrs.evolve(
+        results, matrix=(*witness.matrix, *results.matrix[1:]), evidence=witness.evidence
+    )
+    path = write("page.html", Page().files(results)["report.html"])
+    with visit(browser, path, width=658) as page:  # A4 less its margins
+        page.emulate_media(media="print")
+        assert cut_off(page) == []
+        assert page.locator("th:visible", has_text="Candidate").count() == offices * candidates

@@ -1,19 +1,16 @@
 """What a run prints, at 80 columns."""
 
-import io
-
 import attrs
 import pytest
 
-from execvote.host import Entry, Terminal
 from execvote_plugins.reports import document
-from execvote_plugins.reports.terminal import Matrices
 from tests.plugins.reports.samples import (
     about_the_rule,
     compared,
     hostile,
     large,
     made_up,
+    printed,
     with_entries,
     with_rows,
 )
@@ -27,12 +24,6 @@ def _eighty_columns(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
 
-def printed(results, encoding="utf-8", **options):
-    file = io.StringIO()
-    Matrices(**options).show(results, Terminal(file, encoding))
-    return file.getvalue()
-
-
 def words(results, **options):
     return " ".join(printed(results, **options).split())
 
@@ -42,7 +33,7 @@ def field(name_length=22):
     rules = [f"{r:02}".rjust(name_length, "r") for r in range(24)]
     results = made_up(rules, [f"some-axiom-{a:02}" for a in range(16)], sweeps=())
     entries = (
-        attrs.evolve(entry, status=STATUSES[index % 16 % 6], reason="no power")
+        attrs.evolve(entry, status=STATUSES[index % 16 % 6], by="execvote")
         for index, entry in enumerate(results.matrix)
     )
     return with_entries(results, *entries)
@@ -58,7 +49,7 @@ def test_the_matrix_is_last_with_a_line_for_each_rule(encoding, marks, name_leng
     assert max(map(len, lines)) <= 80
     assert [line.split() for line in lines[-24:]] == [[r, *(marks * 3)[:16]] for r in results.rules]
     assert all(f"{number} {axiom}" in text for number, axiom in enumerate(results.axioms, 1))
-    assert f"{marks[0]} proved (by its author's argument" in text
+    assert f"{marks[0]} proved" in text
 
 
 def test_names_that_fit_head_their_columns():
@@ -106,28 +97,6 @@ def test_a_measure_without_a_value_says_why():
 
     text = words(with_rows(made_up("rs", [], "m"), missing))
     assert text.endswith("r undecided s n/a n/a for s on m: it needs power.")
-
-
-def test_what_a_mark_would_hide_is_said_before_the_matrix():
-    impossible = about_the_rule(can_be_met=False)
-    results = with_entries(
-        made_up("rstu", "ab"),
-        attrs.evolve(impossible.matrix[0], holds_up_to=5),
-        Entry("s", "a", "not-refuted", proof="Plain.", condition="equal"),
-        Entry("t", "b", "not-applicable", reason="it needs power"),
-        evidence=impossible.evidence,
-        settings={"domain": {"power": "objective", "blanks": False}},
-    )
-    text = words(results)
-    assert "Verdicts for elections with equal or objective power, no blanks and" in text
-    assert "Proved for equal power only: s on a." in text
-    assert "certificate proves it up to 5 offices for r on a." in text
-    assert "No allocation meets the axiom in the counter-example for r on a." in text
-    assert "Not applicable for t on b: it needs power." in text
-    assert "Plain." not in text
-    assert "s on a: For s with equal power only, this is proved. Plain." in words(
-        results, details=True
-    )
 
 
 def test_details_add_the_statistics():

@@ -1,15 +1,13 @@
+import re
+
 import attrs
 import pytest
 
 import execvote
-from execvote.host import Attempt, Cell, Entry, Mean
-from execvote_plugins.reports import cells, document, scenarios, verdicts
-from execvote_plugins.reports.footnotes import footnotes, own_notes
-from tests.plugins.reports.samples import large, made_up, with_entries
-
-
-def texts(notes):
-    return [note for note, _ in notes]
+from execvote.host import Cell, Mean
+from execvote_plugins.reports import cells, document, scenarios
+from execvote_plugins.reports.data import Csv
+from tests.plugins.reports.samples import for_people, made_up, records, with_rows, with_settings
 
 
 @pytest.mark.parametrize(
@@ -41,6 +39,8 @@ def test_a_share_says_no_more_than_is_known(
         (0.0, 9, (0.0, 0.0), "0.000 ±0.000"),
         (-0.00002, 8, None, "-0.00002*"),
         (2e-9, 9, None, "2.000e-09"),
+        (1e-29, 9, (5e-30, 1.5e-29), "1.000e-29 ±5.000e-30"),
+        (1e30, 9, None, "1.000e+30"),
         (None, 0, None, "n/a"),
     ],
 )
@@ -59,41 +59,6 @@ def test_what_a_share_leaves_out_is_noted():
         ("", "Held, perhaps vacuously, out of 1,000: 0 to 5 for a."),
         ("*", "2 undecided, 1 failed for r on a."),
     ]
-
-
-def test_open_cells_share_a_footnote_but_keep_their_own_figures():
-    results = large()
-    marks, notes = footnotes(results)
-    assert texts(notes) == [
-        "No violation in 1,000 elections of the scenarios. Searches: known (0 to 22 rule calls)."
-    ]
-    assert all(numbers == [1] for numbers in marks.values())
-    assert own_notes(results.matrix[1], results)[0].endswith("known (1 rule call).")
-
-
-def test_a_proof_is_given_once_and_a_condition_is_never_dropped():
-    matrix = (
-        Entry("r", "strong", "proved", proof="By induction."),
-        Entry("r", "weak", "proved", proof="By induction.", via="strong"),
-        Entry("s", "strong", "claimed"),
-        Entry("s", "weak", "not-applicable", condition="equal"),
-    )
-    marks, notes = footnotes(attrs.evolve(made_up("rs", ["strong", "weak"]), matrix=matrix))
-    assert list(marks.values()) == [[1], [1], [], [2, 3]]
-    assert texts(notes) == [
-        "r guarantees strong, and so weak. By induction.",
-        "For s with equal power only, this is claimed, without a proof.",
-        "Not applicable: the reason was not recorded.",
-    ]
-
-
-def test_a_refuted_cell_says_where_its_counter_example_came_from():
-    blocs = {"generator": "blocs", "shares": [0.6, 0.4], "noise": 0}
-    scenario = {"name": "split", "voters": 10, "offices": 4, "candidates": 2, **blocs}
-    spec = {"rules": ["independent"], "axioms": ["gjr"], "scenarios": [scenario], "elections": 2}
-    _, ((note, _),) = footnotes(execvote.run(spec | {"search": {"methods": []}}))
-    assert note.startswith("Counter-example: ")
-    assert note.endswith("(scenario: split, election 1).")
 
 
 def test_a_file_says_what_was_run_and_what_failed():
@@ -118,28 +83,21 @@ def test_a_file_says_what_was_run_and_what_failed():
     assert settings.notes[0][1] == "cc is the rule greedy-cc fill=random."
 
 
-@pytest.mark.parametrize(
-    ("methods", "settings", "told"),
-    [
-        (["known"], {"hunted": False}, "1,000 elections and known alone: try --hunt."),
-        (["known"], {}, "1,000 elections and known alone: try --hunt."),
-        (["known", "lp"], {"hunted": True}, "1,000 elections and known, lp (60 rule calls)."),
-        (["known", "lp"], {}, "1,000 elections and known, lp (60 rule calls)."),
-        ([], {"hunted": False}, "1,000 elections: try --hunt."),
-    ],
-)
-def test_a_guarantee_says_how_hard_it_was_attacked(methods, settings, told):
-    tried = *(Attempt(m, 30, 30, 0) for m in methods), Attempt("x", 0, 0, 0, skipped="no hold")
-    entry = Entry("r", "a", "proved", proof="Plain.", elections=1000, searches=tried)
-    results = with_entries(made_up("rs", "a"), entry, settings=settings)
-    assert [*verdicts.attack(results, results.matrix)] == [
-        f"The guarantee was attacked with {told}"
-    ]
-    assert [*verdicts.attack(results, results.matrix[1:])] == []
+@pytest.mark.parametrize("rules", [1, 12])
+def test_the_options_of_a_check_are_shown_wherever_it_is(rules):
+    def spread(row):
+        return isinstance(row, Mean) and {"median": 0, "quartiles": (0, 1), "extremes": (-9, 2)}
 
-
-@pytest.mark.parametrize("checked", [True, False])
-def test_a_refutation_that_was_not_replayed_on_its_own_axiom_is_not_said_to_be(checked):
-    results = with_entries(made_up("r", "a"), Entry("r", "a", "refuted", via="b", checked=checked))
-    ((_, meaning),) = verdicts.legend(results)
-    assert ("an axiom that it implies" in meaning) != checked
+    results = made_up([f"r{r}" for r in range(rules)], ["bounded"], ["quantile"], [{}, {"x": 1}])
+    options = {"bounded": {"by": 7}, "quantile": {"q": "1/4"}}
+    results = with_settings(with_rows(results, spread), checks=options)
+    for text in for_people(results).values():
+        assert "bounded by=7" in text
+        assert "quantile q=1/4" in text
+        assert not re.findall(r"(?<![-\w])(?:bounded(?! by=7)|quantile(?! q=1/4))", text)
+    each = [{"scenario": "urn", "election": 0, "rule": "r0", "bounded": "holds", "quantile": 0.5}]
+    files = Csv().files(attrs.evolve(results, per_election=lambda: iter(each)))
+    assert {row["options"] for row in records(files["results.csv"])} == {"by=7", "q=1/4"}
+    assert {row["options"] for row in records(files["verdicts.csv"])} == {"by=7"}
+    (row,) = records("".join(files["elections.csv"]))
+    assert (row["quantile"], row["quantile (options)"]) == ("0.5", "q=1/4")

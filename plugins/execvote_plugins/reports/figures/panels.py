@@ -7,7 +7,7 @@ from execvote import Results
 from execvote.host import Cell, Mean, ScenarioResults
 from execvote_plugins.reports.figures.sweeps import Sweep, families
 from execvote_plugins.reports.scenarios import check_of, heading, with_direction
-from execvote_plugins.reports.wording import slug, unused
+from execvote_plugins.reports.wording import slug, unused, with_options
 
 MOST_PANELS = 72  # for one sweep, and for all box plots together, since drawing takes time
 
@@ -99,11 +99,11 @@ def _along(results: Results, sweep: Sweep, sheet: str, paths: _Paths) -> Figure:
         for rule, own in by_rule.items():
             alike.setdefault(tuple(own), []).append(rule)
         curves = [Curve(rules, own) for own, rules in alike.items()]
-        shares = check in results.axioms
+        shares, name = check in results.axioms, with_options(results, check)
         if len(curves) == 1 < len(results.rules):
-            equal.append(f"{check} ({_range(curves[0].points, '%' * shares)})")
+            equal.append(f"{name} ({_range(curves[0].points, '%' * shares)})")
         else:
-            title = f"{check}: held (%)" if shares else f"mean {with_direction(results, check)}"
+            title = f"{name}: held (%)" if shares else f"mean {with_direction(results, check)}"
             panels.append(Curves(title, paths.panel(sheet, check), sweep, curves, shares))
     return Figure(f"{sweep.title}, by {sweep.key}", panels, _left_out(equal), sheet)
 
@@ -114,7 +114,8 @@ def _within(results: Results, scenario: ScenarioResults, paths: _Paths) -> Figur
         means = [mean for mean in scenario.measures if mean.measure == measure]
         distinct = {(m.mean, m.median, m.quartiles, m.extremes) for m in means}
         if len(distinct) == 1 < len(results.rules):
-            equal.append(f"{measure} ({_range([_point(means[0])], ' on average')})")
+            value = _range([_point(means[0])], " on average")
+            equal.append(f"{with_options(results, measure)} ({value})")
         else:
             path = paths.panel(slug(scenario.name) or "scenario", measure)
             panels.append(BoxPlot(with_direction(results, measure), path, means))
