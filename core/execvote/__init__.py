@@ -8,6 +8,7 @@ search, needs. `execvote.host` has more for formats, reports, executors and comm
 from execvote._api import check, elect, exists, generate, hunt, measure, outcomes, read, run
 from execvote._harness.results import Hunt, Results
 from execvote._input.errors import ExecvoteError, InputError, NotApplicable, OutOfTime, PluginError
+from execvote._model.block import Block
 from execvote._model.context import Context
 from execvote._model.count import Count
 from execvote._model.domain import Domain
@@ -35,6 +36,7 @@ __all__ = [
     "Allocation",
     "Axiom",
     "Ballot",
+    "Block",
     "Candidate",
     "Context",
     "Count",

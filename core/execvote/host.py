@@ -29,10 +29,12 @@ from execvote._input.files import (
 from execvote._input.names import fold, match, nearest, plural, printable, suggest
 from execvote._input.options import exact
 from execvote._model.bits import PackedBallots
+from execvote._model.block import Winners, allocation, places
 from execvote._model.context import DefaultLimit
 from execvote._model.election import promote
 from execvote._model.limits import require_size
 from execvote._model.plain import parse_slate
+from execvote._plugins.blocks import elect_block
 from execvote._plugins.branches import Branches
 from execvote._plugins.calls import run_rule
 from execvote._plugins.choice import Choice, running_plugins
@@ -67,6 +69,9 @@ __all__ = [
     "Step",
     "Store",
     "Terminal",
+    "Winners",
+    "allocation",
+    "elect_block",
     "exact",
     "fold",
     "guess_encoding",
@@ -76,6 +81,7 @@ __all__ = [
     "parse_choice",
     "parse_slate",
     "parse_toml",
+    "places",
     "plural",
     "printable",
     "promote",

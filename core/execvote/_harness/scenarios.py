@@ -7,9 +7,9 @@ import attrs
 
 from execvote._input.errors import InputError
 from execvote._input.names import plural
-from execvote._model.context import derive_seed, stream
 from execvote._model.election import Election
 from execvote._model.slate import Slate
+from execvote._model.streams import derive_seed, stream
 from execvote._plugins.choice import Choice
 from execvote._plugins.kinds import Generator, Power
 

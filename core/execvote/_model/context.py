@@ -1,6 +1,5 @@
 """What a plugin gets beside the election: chance, the tie order and the time limit."""
 
-import hashlib
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -10,9 +9,11 @@ from typing import Any, Literal, NoReturn, TypeAlias
 import attrs
 import numpy as np
 
-from execvote._input.errors import OutOfTime
+from execvote._input.errors import NotApplicable, OutOfTime
+from execvote._model.block import Block, Winners
 from execvote._model.election import Allocation, Election
 from execvote._model.slate import Candidate, Slate
+from execvote._model.streams import derive_seed, stream
 
 TieBreak: TypeAlias = Literal["order", "lot"]
 
@@ -33,15 +34,8 @@ class DefaultLimit(float):
 DEFAULT_SECONDS: float = DefaultLimit(10)
 
 
-def derive_seed(*parts: object) -> int:
-    """A 63-bit seed that depends on `parts` alone, on every machine and in every release."""
-    text = "\n".join(map(str, parts))
-    return int.from_bytes(hashlib.sha256(text.encode(errors="replace")).digest()[:8]) >> 1
-
-
-def stream(*parts: object) -> "np.random.Generator":
-    """The random stream that is named by `parts`."""
-    return np.random.Generator(np.random.PCG64(derive_seed(*parts)))
+def _no_block(block: Block) -> NoReturn:
+    raise NotApplicable("these winners cannot be counted again in blocks.")
 
 
 def _no_rule(election: Election) -> NoReturn:
@@ -66,6 +60,10 @@ class Context:
     """Set by a search that watches each comparison of `Count`, and names its winner."""
     recount: Recount = attrs.field(default=_no_rule, kw_only=True, eq=False, repr=False)
     """For an axiom or measure that `needs_rule`: the rule's winners in a changed election."""
+    recount_block: Callable[[Block], Winners] = attrs.field(
+        default=_no_block, kw_only=True, eq=False, repr=False
+    )
+    """As `recount`, for many at once. It raises `NotApplicable` where only `recount` will do."""
     lots: Mapping[Candidate, int] = attrs.field(factory=dict, kw_only=True, repr=False)
     """The places from 0 that the lot is to give, in place of a draw. Other candidates come last."""
     _started: float = attrs.field(factory=time.monotonic, init=False, eq=False, repr=False)

@@ -23,20 +23,11 @@ from execvote._input.options import option_fields, structure
 from execvote._model.context import TieBreak
 from execvote._model.election import Election
 from execvote._plugins.guarantees import DerivedGuarantee
-from execvote._plugins.kinds import KINDS
+from execvote._plugins.kinds import KINDS, ONE_METHOD
 from execvote._plugins.loading import code_hash
 
 P_co = TypeVar("P_co", covariant=True)
 T = TypeVar("T")
-
-ONE_METHOD = {
-    "rules": "elect",
-    "axioms": "check",
-    "generators": "generate",
-    "power": "assign",
-    "measures": "measure",
-}
-"""The kinds for which a function will do in place of a class."""
 
 _ITEM_CHANGES = ("STORE_SUBSCR", "DELETE_SUBSCR")
 _CHANGED = "seems to have tried to change the election or another read-only value:"

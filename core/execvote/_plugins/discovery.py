@@ -17,8 +17,8 @@ import pluggy
 from execvote._input.names import suggest
 from execvote._input.options import option_fields
 from execvote._plugins import hookspecs
-from execvote._plugins.choice import ONE_METHOD, Installed, describe
-from execvote._plugins.kinds import KINDS, OPTIONAL
+from execvote._plugins.choice import Installed, describe
+from execvote._plugins.kinds import KINDS, ONE_METHOD, OPTIONAL
 
 
 @attrs.frozen

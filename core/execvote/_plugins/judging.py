@@ -6,12 +6,15 @@ from contextlib import suppress
 from typing import Any
 
 import attrs
+import numpy as np
 
 from execvote._input.errors import NotApplicable, OutOfTime
+from execvote._model.block import Block, Winners, places
 from execvote._model.context import Context
 from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._model.verdict import Existence, Verdict, Witness
+from execvote._plugins.blocks import block_method, elect_block
 from execvote._plugins.calls import UnsettledPersons, run_rule
 from execvote._plugins.choice import Choice
 from execvote._plugins.kinds import Axiom, Measure, Prover, Rule
@@ -24,21 +27,32 @@ def needs_rule(check: Choice[Any]) -> bool:
 
 @attrs.frozen(eq=False)
 class Counted:
-    """How some winners came about. `on_recount` is told of each count that is made from this."""
+    """How some winners came about. `on_recount` is told how many counts are made from this."""
 
     rule: Choice[Rule]
     seed: int
     domain: Domain = attrs.field(factory=Domain)
-    on_recount: Callable[[], None] = lambda: None
+    on_recount: Callable[[int], None] = lambda counts: None
 
     def count(self, election: Election, seconds: float) -> Allocation | None:
         """The rule's winners in `election`. Raises `NotApplicable` if it draws on chance."""
-        self.on_recount()
+        self.on_recount(1)
         context = Context(self.seed, self.rule.tie_break, seconds)
         outcome = run_rule(self.rule, election, context, rounds=False)
         if context.drew:
             raise NotApplicable("the rule draws on chance, so two counts cannot be compared.")
         return outcome.winners
+
+    def count_block(self, block: Block, seconds: float) -> Winners:
+        """As `count`, for each election of `block`."""
+        context = Context(self.seed, seconds=seconds)
+        context.check_time()
+        winners = elect_block(self.rule, block, context)
+        self.on_recount(len(block))
+        for index in np.flatnonzero((winners == Block.UNSURE).any(axis=0)).tolist():
+            alone = Counted(self.rule, self.seed).count(block.election(index), context.seconds_left)
+            winners[:, index] = places(block.slate, alone or {})
+        return winners
 
     def context(self, election: Election, winners: Allocation, seconds: float) -> Context:
         """A context that can recount. Raises `NotApplicable` unless the rule can be repeated."""
@@ -53,7 +67,10 @@ class Counted:
             except UnsettledPersons as error:
                 raise NotApplicable(f"in a changed election, {error}") from error
 
-        context = Context(self.seed, self.rule.tie_break, seconds, recount=recount)
+        recounts: dict[str, Any] = {"recount": recount}
+        if self.domain.blanks and block_method(self.rule):
+            recounts["recount_block"] = lambda block: self.count_block(block, context.seconds_left)
+        context = Context(self.seed, self.rule.tie_break, seconds, **recounts)
         if recount(election) != winners:
             raise NotApplicable("these are not the winners that the rule gives.")
         return context

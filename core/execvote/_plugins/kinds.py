@@ -238,12 +238,22 @@ KINDS: Mapping[str, str] = {
 }
 """Each kind, as in its hook's name, and the word for one of them."""
 
+ONE_METHOD = {
+    "rules": "elect",
+    "axioms": "check",
+    "generators": "generate",
+    "power": "assign",
+    "measures": "measure",
+}
+"""The kinds for which a function will do in place of a class."""
+
 OPTIONAL: Mapping[str, str] = {
-    "rules": "guarantees resumes fixed_scores",
-    "axioms": "implies vacuous needs_solver on_request needs_rule demand unanimous slack remedies",
-    "generators": "validate",
+    "rules": "guarantees resumes fixed_scores elect_block",
+    "axioms": "implies vacuous needs_solver on_request needs_rule demand unanimous slack remedies "
+    "check_block",
+    "generators": "validate generate_block",
     "power": "validate",
-    "measures": "better needs_rule",
+    "measures": "better needs_rule measure_block",
     "formats": "reads_folders chosen_by",
     "searches": "looks_up order calls",
     "provers": "exists holds_up_to",

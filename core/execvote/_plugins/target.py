@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 import attrs
 
 from execvote._input.errors import NotApplicable, OutOfTime
-from execvote._model.context import DEFAULT_SECONDS, Context, Steer, stream
+from execvote._model.context import DEFAULT_SECONDS, Context, Steer
 from execvote._model.domain import Domain
 from execvote._model.election import Election, PowerSetting
 from execvote._model.outcome import Outcome
+from execvote._model.streams import stream
 from execvote._model.verdict import Witness
 from execvote._plugins.branches import shows_all_ties
 from execvote._plugins.calls import hard_elections, run_rule
@@ -178,8 +179,8 @@ class Target:
         self._returned(refused=False, late=False)
         return answer.exists
 
-    def _called(self) -> None:
-        self.calls += 1
+    def _called(self, times: int = 1) -> None:
+        self.calls += times
 
     def _returned(self, refused: bool, late: bool) -> None:
         self.not_applicable += refused

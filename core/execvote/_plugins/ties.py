@@ -3,10 +3,12 @@
 import graphlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from typing import NoReturn
 
 import attrs
 
 from execvote._input.errors import NotApplicable, OutOfTime
+from execvote._model.block import Block
 from execvote._model.context import Context
 from execvote._model.election import Allocation, Election
 from execvote._model.outcome import Outcome
@@ -53,7 +55,7 @@ def _outcomes(
     branches = Branches(by.rule, election, context, usual, work)
     seen = {branches.elected(usual.winners)}
     for _, winners in branches.follow(range(len(usual.rounds))):
-        by.on_recount()
+        by.on_recount(1)
         if winners is not None and (elected := branches.elected(winners)) not in seen:
             seen.add(elected)
             yield winners
@@ -122,11 +124,14 @@ class _InOrder(Counted):
         if self.only and election not in self.only:
             return None
         if election not in self.outcomes:
-            self.on_recount()
+            self.on_recount(1)
             context = Context(self.seed, "lot", seconds, lots=self.order)
             self.outcomes[election] = run_rule(self.rule, election, context)
         self.used[election] = self.outcomes[election]
         return self.outcomes[election].winners
+
+    def count_block(self, block: Block, seconds: float) -> NoReturn:
+        raise NotApplicable("a block knows only the declared order.")
 
 
 def _some_order_mends(

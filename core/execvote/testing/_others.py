@@ -9,9 +9,10 @@ from pathlib import Path
 
 from execvote._api import Plugins
 from execvote._input.errors import InputError, NotApplicable
-from execvote._model.context import DEFAULT_SECONDS, stream
+from execvote._model.context import DEFAULT_SECONDS
 from execvote._model.election import Allocation, Election
 from execvote._model.slate import Candidate, Slate
+from execvote._model.streams import stream
 from execvote._plugins.choice import Choice
 from execvote._plugins.judging import Counted, Judge, run_axiom, run_measure
 from execvote._plugins.kinds import Axiom

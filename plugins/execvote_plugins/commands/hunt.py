@@ -26,7 +26,7 @@ from execvote_plugins.commands.flags import (
     positive,
     with_flags,
 )
-from execvote_plugins.toolkit.witness_file import IMPOSSIBLE, witness_text
+from execvote_plugins.toolkit.witness_file import IMPOSSIBLE, about_ties, witness_text
 
 
 @with_flags
@@ -89,7 +89,8 @@ def hunt(
         promise = promises[0]
         verb = "guarantees" if promise.proof else "claims"
         condition = "" if promise.power == "subjective" else f", with {promise.power} power only"
-        guarantee = f"{chosen.label} {verb} {judge.label}{condition}."
+        claim = f"{chosen.label} {verb} {judge.label}{condition}"
+        guarantee = f"{claim} (on the word of {chosen.origin.package})."
     return Reply(
         result.to_json,
         lambda terminal: _show(result, guarantee, save, terminal),
@@ -140,6 +141,7 @@ def _show_evidence(evidence: Evidence, guarantee: str, terminal: Terminal) -> No
     if after := evidence.witness.get("after"):
         rows.append(["after the change", *(after.get(office) or "-" for office in offices)])
     terminal.table(["voters", *offices], rows, right=[0], split=True)
+    terminal.say(about_ties(evidence))
     if evidence.can_be_met is False:
         terminal.say(IMPOSSIBLE)
     if subjective:

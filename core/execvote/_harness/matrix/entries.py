@@ -9,9 +9,10 @@ import attrs
 
 from execvote._harness.results import Attempt, Entry, Evidence, Failure, Hunt, Status
 from execvote._input.errors import PluginError
-from execvote._model.context import DEFAULT_SECONDS, derive_seed
+from execvote._model.context import DEFAULT_SECONDS
 from execvote._model.domain import SETTINGS, Domain, includes
 from execvote._model.election import PowerSetting
+from execvote._model.streams import derive_seed
 from execvote._plugins.choice import Choice
 from execvote._plugins.guarantees import DerivedGuarantee
 from execvote._plugins.judging import Counted, run_axiom
