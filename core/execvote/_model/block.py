@@ -60,12 +60,10 @@ class Block:
     @staticmethod
     def takes(election: Election) -> bool:
         """Whether `election` can be in a block."""
-        slate = election.slate
-        plain = slate.one_office_each is not None and not slate.stands_twice
-        single = len(slate.offices) == len(slate.declared)
-        return (
-            plain and single and election.power is not None and set(election.power.values()) == {1}
-        )
+        slate, power = election.slate, election.power
+        if slate.one_office_each is None:  # then a name under two offices may be one person
+            slate = attrs.evolve(slate, one_office_each=True)
+        return not slate.stands_twice and power is not None and set(power.values()) == {1}
 
     @classmethod
     def of(cls, elections: Sequence[Election]) -> "Block":

@@ -70,7 +70,7 @@ class Counted:
         recounts: dict[str, Any] = {"recount": recount}
         if self.domain.blanks and block_method(self.rule):
             recounts["recount_block"] = lambda block: self.count_block(block, context.seconds_left)
-        context = Context(self.seed, self.rule.tie_break, seconds, **recounts)
+        context: Context = Context(self.seed, self.rule.tie_break, seconds, **recounts)
         if recount(election) != winners:
             raise NotApplicable("these are not the winners that the rule gives.")
         return context
