@@ -1,9 +1,10 @@
 """A counter-example as grids: a row for each kind of ballot, a column for each candidate."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from execvote.host import Evidence
+from execvote_plugins.reports.wording import runs
 from execvote_plugins.toolkit.witness_file import MOST_BALLOTS
 
 Allocation = Mapping[str, str | None]
@@ -40,20 +41,15 @@ class Grid(NamedTuple):
     def winners(self) -> Allocation:
         return next(iter(self.allocations.values()), {})
 
-    def parts(self) -> list[dict[str, list[str]]]:
+    def parts(self) -> Iterator[dict[str, list[str]]]:
         """The offices with their candidates, in runs that each fit across a sheet of paper."""
-        parts: list[dict[str, list[str]]] = [{}]
-        used = 0.0
-        for office, names in self.offices.items():
-            widths = [2 + max(len(name), len(office) / len(names)) for name in names]
-            for index, (name, width) in enumerate(zip(names, widths, strict=True)):
-                # An office stays in one piece, unless it is wider than the sheet.
-                if used and used + (width if index else sum(widths)) > _LINE:
-                    parts.append({})
-                    used = 0
-                parts[-1].setdefault(office, []).append(name)
-                used += width
-        return parts
+        columns = [(office, name) for office, names in self.offices.items() for name in names]
+        widths = (2 + max(len(name), len(o) / len(self.offices[o])) for o, name in columns)
+        for run in runs(widths, _LINE):
+            part: dict[str, list[str]] = {}
+            for office, name in (columns[index] for index in run):
+                part.setdefault(office, []).append(name)
+            yield part
 
 
 def ballot_grids(evidence: Evidence) -> list[Grid]:

@@ -29,11 +29,9 @@ def no_result(row: Cell | Mean) -> Box:
     return Box("undecided" if row.undecided else "n/a")
 
 
-def left_out(row: Cell | Mean, elections: int) -> dict[str, int]:
-    """How many of the `elections` gave no result, by cause."""
+def left_out(row: Cell | Mean) -> dict[str, int]:
+    """How many elections gave no result, by cause."""
     kinds = {"undecided": row.undecided, "n/a": row.not_applicable, "failed": row.errors}
-    if isinstance(row, Mean):  # the first release did not keep the cause
-        kinds["not measured"] = elections - row.measured - sum(kinds.values())
     return {kind: count for kind, count in kinds.items() if count}
 
 
@@ -41,7 +39,7 @@ def share_box(cell: Cell, *, refuted: bool = False) -> Box:
     """The share with its flags and its interval. `refuted` is the verdict of the matrix."""
     if cell.share is None:
         return no_result(cell)
-    flags = PARTIAL * bool(cell.undecided + cell.not_applicable + cell.errors)
+    flags = PARTIAL * bool(left_out(cell))
     if not cell.violated:
         vacuous = 2 * (cell.vacuous + cell.vacuity_unknown) >= cell.held
         flags += REFUTED * refuted + VACUOUS * vacuous

@@ -6,13 +6,14 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from types import SimpleNamespace
-from typing import Any, ClassVar
-
-import attrs
+from typing import Any
 
 from execvote import InputError, Results
 from execvote.host import Mean, printable
 from execvote_plugins.reports.wording import options_of
+from execvote_plugins.toolkit import election_text
+from execvote_plugins.toolkit.tables.cells import guarded
+from execvote_plugins.toolkit.witness_file import witness_text
 
 # Every run has these columns, so that a script need not ask which there are.
 _RESULT_COLUMNS = (
@@ -27,42 +28,40 @@ _VERDICT_COLUMNS = (
 )
 
 
-@attrs.frozen
-class Json:
-    """Write results.json, which is what --json prints."""
-
-    name: ClassVar[str] = "json"
-
-    def files(self, results: Results) -> dict[str, str]:
-        data = results.to_json()
-        text = json.dumps(data, ensure_ascii=False, indent=2)
-        if not text.replace("\n", "").isprintable():
-            text = json.dumps(data, indent=2)
-        return {"results.json": text + "\n"}
+def json_text(results: Results) -> str:
+    """The results as JSON, with escapes only if some character is not printable."""
+    data = results.to_json()
+    text = json.dumps(data, ensure_ascii=False, indent=2)
+    return (text if text.replace("\n", "").isprintable() else json.dumps(data, indent=2)) + "\n"
 
 
-@attrs.frozen
-class Csv:
-    """Write results.csv for the scenarios, elections.csv for each election, and verdicts.csv."""
+def election_files(results: Results) -> dict[str, str]:
+    """The counter-examples and the elections that broke a plugin, by path."""
+    files = {path: witness_text(evidence, path) for path, evidence in results.evidence.items()}
+    for failure in results.failures:
+        if failure.path and failure.content:
+            comment = printable(f"{failure.where}: {failure.message}")
+            files[failure.path] = "".join(election_text(failure.content, comment))
+    return files
 
-    name: ClassVar[str] = "csv"
 
-    def files(self, results: Results) -> dict[str, str | Iterator[str]]:
-        swept = {f"sweep.{key}": 0 for scenario in results.scenarios for key in scenario.sweep}
-        columns = ["scenario", *swept, *_RESULT_COLUMNS.split()]
-        files: dict[str, str | Iterator[str]] = {
-            "results.csv": "".join(_lines(columns, _result_records(results))),
-            "verdicts.csv": "".join(_lines(_VERDICT_COLUMNS.split(), _verdict_records(results))),
-        }
-        with suppress(InputError):  # the store of the first release cannot give them
-            columns = ["scenario", "election", "rule"]
-            labels = *results.axioms, *results.measures
-            columns += [f"{label} (result)" if label in columns else label for label in labels]
-            records = results.iter_election_records()
-            if options := {f"{c} (options)": o for c in labels if (o := options_of(results, c))}:
-                records = (record | options for record in records)
-            files["elections.csv"] = _lines([*columns, *options], records)
-        return files
+def csv_files(results: Results) -> dict[str, str | Iterator[str]]:
+    """The three CSV files. That of the single elections comes a line at a time."""
+    swept = {f"sweep.{key}": 0 for scenario in results.scenarios for key in scenario.sweep}
+    columns = ["scenario", *swept, *_RESULT_COLUMNS.split()]
+    files: dict[str, str | Iterator[str]] = {
+        "results.csv": "".join(_lines(columns, _result_records(results))),
+        "verdicts.csv": "".join(_lines(_VERDICT_COLUMNS.split(), _verdict_records(results))),
+    }
+    with suppress(InputError):  # no results for single elections were stored
+        records = results.iter_election_records()
+        columns = ["scenario", "election", "rule"]
+        labels = *results.axioms, *results.measures
+        columns += [f"{label} (result)" if label in columns else label for label in labels]
+        if options := {f"{c} (options)": o for c in labels if (o := options_of(results, c))}:
+            records = (record | options for record in records)
+        files["elections.csv"] = _lines([*columns, *options], records)
+    return files
 
 
 def _result_records(results: Results) -> Iterator[dict[str, Any]]:
@@ -70,7 +69,7 @@ def _result_records(results: Results) -> Iterator[dict[str, Any]]:
     for record, row in zip(results.records(), rows, strict=True):
         record["options"] = options_of(results, record.get("axiom") or record["measure"])
         if isinstance(row, Mean):
-            record["better"] = results.settings.get("better", {}).get(row.measure)
+            record["better"] = results.settings["better"].get(row.measure)
             record["pairs"] = row.difference and row.difference.pairs
             record["ratio_left_out"] = row.ratio and row.ratio.left_out
         yield record
@@ -87,7 +86,6 @@ def _verdict_records(results: Results) -> Iterator[dict[str, Any]]:
 
 def _lines(columns: Sequence[str], records: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     """The file, a line at a time. No text in it runs as a formula."""
-    from execvote_plugins.toolkit.tables.cells import guarded
 
     @functools.lru_cache(maxsize=4096)  # the same few labels fill millions of rows
     def text(value: str) -> str:

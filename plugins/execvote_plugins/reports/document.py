@@ -36,11 +36,11 @@ def appendix(results: Results) -> Iterator[Section]:
         packages.setdefault(package, []).append(plugin["name"])
     settings = [
         f"{rule} is the rule {label(table)}."
-        for rule, table in results.settings.get("rules", {}).items()
+        for rule, table in results.settings["rules"].items()
         if table != {"name": rule}
     ]
-    if "seconds" in results.settings:
-        settings.append(f"The limit for one check is {results.settings['seconds']:g} s.")
+    if seconds := results.settings["seconds"]:
+        settings.append(f"The limit for one check is {seconds:g} s.")
     settings += [f"From {package}: {', '.join(names)}." for package, names in packages.items()]
     parts = {"Errors": errors, "Warnings": results.warnings, "Settings": settings}
     for heading, lines in parts.items():

@@ -2,15 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, ClassVar
-
-import attrs
 
 from execvote import Results
 from execvote.host import printable
-
-if TYPE_CHECKING:
-    from execvote_plugins.reports.wording import Table
+from execvote_plugins.reports import document
+from execvote_plugins.reports.wording import Table
 
 _MARKUP = r"""(?x)
     [\\`*_|~$#@]         # emphasis, code, cells, formulas, headings, mentions
@@ -20,22 +16,15 @@ _MARKUP = r"""(?x)
 """
 
 
-@attrs.frozen
-class Markdown:
-    """Write the tables and the verdict matrix to matrices.md."""
-
-    name: ClassVar[str] = "markdown"
-
-    def files(self, results: Results) -> dict[str, str]:
-        from execvote_plugins.reports import document
-
-        blocks = [f"# {escape(document.title(results))}"]
-        for section in document.sections(results):
-            blocks.append(f"## {escape(section.title)}")
-            for table in section.tables:
-                blocks += escape(table.caption), "\n".join(_table(table))
-            blocks += (escape(f"{mark} {note}") for mark, note in section.notes)
-        return {"matrices.md": "\n\n".join(blocks) + "\n"}
+def markdown(results: Results) -> str:
+    """The text of matrices.md."""
+    blocks = [f"# {escape(document.title(results))}"]
+    for section in document.sections(results):
+        blocks.append(f"## {escape(section.title)}")
+        for table in section.tables:
+            blocks += escape(table.caption), "\n".join(_table(table))
+        blocks += (escape(f"{mark} {note}") for mark, note in section.notes)
+    return "\n\n".join(blocks) + "\n"
 
 
 def escape(text: str) -> str:
@@ -49,7 +38,7 @@ def escape(text: str) -> str:
     return re.sub(r"^(\d+)([.)] )", r"\1\\\2", escaped)
 
 
-def _table(table: "Table") -> Iterator[str]:
+def _table(table: Table) -> Iterator[str]:
     yield _row(["rule", *table.columns])
     yield "| --- |" + (" ---: |" if table.figures else " :---: |") * len(table.columns)
     for rule, boxes in table.rows.items():

@@ -15,6 +15,7 @@ from execvote_plugins.reports.wording import (
     listed,
     named_cells,
     sentence,
+    span,
     with_options,
 )
 
@@ -33,7 +34,7 @@ def check_of(row: Cell | Mean) -> str:
 
 def with_direction(results: Results, measure: str) -> str:
     """The label of `measure`, and whether high or low is better if it says so."""
-    better = _BETTER.get(results.settings.get("better", {}).get(measure))
+    better = _BETTER.get(results.settings["better"].get(measure))
     return with_options(results, measure) + f" ({better})" * bool(better)
 
 
@@ -80,7 +81,7 @@ def _spread(results: Results, scenario: ScenarioResults, measure: str) -> Table:
     columns = [name for name in cells.STATISTICS if any(name in own for own in known.values())]
     caption = f"The values of {with_direction(results, measure)}."
     if "difference" in columns or "ratio" in columns:
-        caption += f" The difference and the ratio are to {results.settings.get('baseline')}."
+        caption += f" The difference and the ratio are to {results.settings['baseline']}."
     rows = {rule: [own.get(name, Box("–")) for name in columns] for rule, own in known.items()}
     return Table(columns, rows, f"{scenario.name} {measure}", caption)
 
@@ -112,7 +113,7 @@ def legend(results: Results) -> list[Note]:
             "A mean of 30 or more generated elections has, after ±, "
             "the half-width of its 95% interval."
         )
-    if results.measures and results.settings.get("baseline"):
+    if results.measures and results.settings["baseline"]:
         notes.append(
             f"Each rule is compared with {results.settings['baseline']}, election by election. "
             "The difference is the mean of its value less the baseline's. The ratio is the median "
@@ -129,7 +130,7 @@ def gaps(
     partial: dict[str, list[tuple[str, str]]] = {}
     refused: dict[str, list[tuple[str, str]]] = {}
     for row in scenario.rows:
-        place, kinds = (row.rule, check_of(row)), cells.left_out(row, scenario.elections)
+        place, kinds = (row.rule, check_of(row)), cells.left_out(row)
         if kinds and scenario.elections not in kinds.values():
             gap = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
             partial.setdefault(gap, []).append(place)
@@ -142,7 +143,7 @@ def gaps(
 
 
 def _origin(results: Results, scenario: ScenarioResults) -> Iterator[str]:
-    table = results.settings.get("scenarios", {}).get(scenario.name, {})
+    table = results.settings["scenarios"].get(scenario.name, {})
     if "generator" in table:
         yield (
             f"Ballots: {label(table['generator'])}; {plural(table['voters'], 'voter')}, "
@@ -154,20 +155,15 @@ def _origin(results: Results, scenario: ScenarioResults) -> Iterator[str]:
 
 
 def _vacuity(results: Results, scenario: ScenarioResults) -> Iterator[str]:
-    every = list(headings_of(results, results.axioms).values())
-    for field, words in (
-        ("vacuous", "Held only vacuously"),
-        ("vacuity_unknown", "Held, perhaps vacuously"),
-    ):
-        spans: dict[str, list[str]] = {}
-        for axiom in results.axioms:
-            cells = [c for c in scenario.cells if c.axiom == axiom and c.share is not None]
-            counts = sorted({getattr(cell, field) for cell in cells})
-            if counts and (counts[-1] or field == "vacuous"):
-                span = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
-                spans.setdefault(span, []).append(with_options(results, axiom))
-        if spans:
-            parts = (
-                f"{span} for {listed(axioms, every, 'axiom')}" for span, axioms in spans.items()
-            )
-            yield f"{words}, out of {scenario.elections:,}: {'; '.join(parts)}."
+    """For each axiom, how many elections asked nothing of it. A range runs over the rules."""
+    names = headings_of(results, results.axioms)
+    for field, words in ("vacuous", "only vacuously"), ("vacuity_unknown", "perhaps vacuously"):
+        alike: dict[str, list[str]] = {}
+        for axiom, name in names.items():
+            decided = (c for c in scenario.cells if c.axiom == axiom and c.share is not None)
+            counts = [getattr(cell, field) for cell in decided]
+            if any(counts) or (counts and field == "vacuous"):
+                alike.setdefault(span(counts, "election"), []).append(name)
+        every = list(names.values())
+        if parts := [f"in {n} for {listed(own, every, 'axiom')}" for n, own in alike.items()]:
+            yield f"Held {words} {'; '.join(parts)}."

@@ -1,36 +1,156 @@
 """The results in the terminal, with the verdict matrix last so that it stays in view."""
 
-from typing import ClassVar
+from collections.abc import Iterable, Mapping, Sequence
 
-import attrs
+from rich.box import SIMPLE_HEAD
+from rich.cells import cell_len
+from rich.table import Table
+from rich.text import Text
 
 from execvote import Results
-from execvote.host import Terminal
+from execvote.host import Terminal, printable
+from execvote_plugins.reports import document, scenarios, verdicts
+from execvote_plugins.reports.footnotes import footnotes
+from execvote_plugins.reports.wording import Box, Note, headings_of, named_cells, runs
+
+_STYLES = {
+    "proved": "green",
+    "claimed": "yellow",
+    "refuted": "red",
+    "not-applicable": "dim",
+    "error": "bold red",
+}
+_STAND_INS = {"±": "+/-", "–": "-"} | {mark.sign: mark.ascii for mark in verdicts.MARKS.values()}
+
+Rows = Mapping[str, Sequence[Box]]
 
 
-@attrs.frozen
-class Matrices:
-    """Print a table for each scenario, then the verdict matrix.
+def show(results: Results, terminal: Terminal, *, details: bool) -> None:
+    """Print `results`. With `details`, print all that the files say of them."""
+    terminal.say(document.title(results), "bold")
+    if results.scenarios:
+        (_scenarios_in_full if details else _scenarios_in_brief)(results, terminal)
+    if results.axioms and details:
+        terminal.heading("Grounds")
+        for note, entries in footnotes(results):
+            cells = ((entry.rule, entry.axiom) for entry in entries)
+            named = named_cells(cells, results.rules, headings_of(results, results.axioms))
+            terminal.say(f"{named}: {note}", bullet="- ")
+    if results.axioms:
+        if results.scenarios or details:
+            terminal.say()
+        _matrix(results, terminal)
 
-    `details` adds the intervals, the other statistics, the proofs and the origins of witnesses.
-    """
 
-    name: ClassVar[str] = "terminal"
-    order: ClassVar[int] = 1
+def _scenarios_in_brief(results: Results, terminal: Terminal) -> None:
+    """For each scenario one table, of shares and means alone."""
+    tables = [scenarios.boxes(results, scenario) for scenario in results.scenarios]
+    headings, key = _headings(results, [*results.axioms, *results.measures], tables, terminal)
+    kinds = ["the share of elections in which the axiom held"] * bool(results.axioms)
+    kinds += ["the measure's mean"] * bool(results.measures)
+    legend = [f"Each cell is {', or '.join(kinds)}."]
+    legend += ["A share is no proof."] * bool(results.axioms)
+    legend += scenarios.flags(results, results.scenarios)
+    terminal.say(_encodable(" ".join(legend), terminal))
+    _side_by_side(key, terminal)
+    for scenario, rows in zip(results.scenarios, tables, strict=True):
+        terminal.heading(scenarios.heading(scenario))
+        _tight_table(list(headings.values()), rows, terminal)
+        _say(scenarios.gaps(results, scenario, headings), terminal)
 
-    details: bool = False
 
-    def show(self, results: Results, terminal: Terminal) -> None:
-        from execvote_plugins.reports import document, printing
+def _scenarios_in_full(results: Results, terminal: Terminal) -> None:
+    _say(scenarios.legend(results), terminal)
+    for scenario in results.scenarios:
+        section = scenarios.scenario_section(results, scenario)
+        terminal.heading(section.title)
+        _say(section.notes, terminal)
+        for table in section.tables:
+            terminal.say()
+            terminal.say(_encodable(table.caption, terminal))
+            rows: list[list[str | tuple[str, str]]] = [
+                [rule, *((_encodable(str(b), terminal), _STYLES.get(b.status, "")) for b in boxes)]
+                for rule, boxes in table.rows.items()
+            ]
+            figures = range(1, len(table.columns) + 1)
+            terminal.table(["rule", *table.columns], rows, right=figures, split=True)
 
-        terminal.say(document.title(results), "bold")
-        if results.scenarios and self.details:
-            printing.scenarios_in_full(results, terminal)
-        elif results.scenarios:
-            printing.scenarios_in_brief(results, terminal)
-        if results.axioms and self.details:
-            printing.grounds(results, terminal)
-        if results.axioms:
-            if results.scenarios or self.details:
-                terminal.say()
-            printing.matrix(results, terminal)
+
+def _matrix(results: Results, terminal: Terminal) -> None:
+    """The legend, the key if the columns are numbered, and then the marks."""
+    rows = verdicts.boxes(results)
+    headings, key = _headings(results, results.axioms, [rows], terminal)
+    terminal.say(f"Verdicts for {verdicts.domain(results)}", "bold")
+    _side_by_side((_encodable(text, terminal) for text in verdicts.legend(results)), terminal)
+    remarks = list(verdicts.remarks(results, headings))
+    for paragraph in [" ".join(remarks)] if key and remarks else remarks:
+        terminal.say(paragraph)  # run together over a large matrix, which must fit on a screen
+    _side_by_side(key, terminal)
+    _tight_table(list(headings.values()), rows, terminal, centred=True)
+
+
+def _headings(
+    results: Results, checks: Sequence[str], tables: Iterable[Rows], terminal: Terminal
+) -> tuple[dict[str, str], list[str]]:
+    """The heading of each of `checks`, and a key if they are numbers because names do not fit."""
+    names = headings_of(results, checks)
+    widths = (_widths(list(names.values()), rows) for rows in tables)
+    if all(sum(own) + len(checks) <= terminal.console.width for own in widths):
+        return names, []
+    numbers = {check: str(number) for number, check in enumerate(checks, 1)}
+    return numbers, [f"{numbers[check]} {names[check]}" for check in checks]
+
+
+def _widths(headings: Sequence[str], rows: Rows) -> list[int]:
+    """How wide the rules' names are, and then each column."""
+    widths = [max(cell_len(printable(rule)) for rule in ("rule", *rows))]
+    for heading, boxes in zip(headings, zip(*rows.values(), strict=True), strict=True):
+        cells = max(len(box.text) for box in boxes) + max(len(box.flags) for box in boxes)
+        widths.append(max(cell_len(printable(heading)), cells))
+    return widths
+
+
+def _tight_table(
+    headings: Sequence[str], rows: Rows, terminal: Terminal, *, centred: bool = False
+) -> None:
+    """Print `rows` with no asides, and closer than `Terminal.table` does; in parts if need be."""
+    first, *widths = _widths(headings, rows)
+    room = terminal.console.width - min(first, terminal.console.width * 3 // 4)
+    gap = 2 if sum(widths) + 2 * len(widths) <= room else 1
+    for part in runs([gap + width for width in widths], room):
+        lines = SIMPLE_HEAD if terminal.can_show("─") else None
+        table = Table(
+            box=lines, show_edge=False, pad_edge=False, padding=(0, 0, 0, gap - bool(lines))
+        )
+        table.add_column("rule", overflow="fold")
+        columns = [[Text(printable(rule)) for rule in rows]]
+        for index in part:
+            table.add_column(Text(printable(headings[index]), justify="right"), overflow="fold")
+            boxes = [row[index] for row in rows.values()]
+            # Figures end at one place, whatever flags follow them.
+            end = widths[index] - max(len(box.flags) for box in boxes)
+            end = min(end, widths[index] // 2 + 1) if centred else end
+            texts = ((box.text.rjust(end) + box.flags, box.status) for box in boxes)
+            columns.append([Text(_encodable(t, terminal), _STYLES.get(s, "")) for t, s in texts])
+        for row in zip(*columns, strict=True):
+            table.add_row(*row)
+        terminal.console.print(table)
+
+
+def _side_by_side(items: Iterable[str], terminal: Terminal) -> None:
+    """Print `items`, and break lines only between them if that is enough."""
+    texts = list(items)
+    for line in runs([cell_len(text) + 2 for text in texts], terminal.console.width + 2):
+        terminal.say("  ".join(texts[index] for index in line))
+
+
+def _encodable(text: str, terminal: Terminal) -> str:
+    """`text` with ASCII for those of our own signs that the output cannot take."""
+    if terminal.can_show(text):
+        return text
+    return "".join(c if terminal.can_show(c) else _STAND_INS.get(c, c) for c in text)
+
+
+def _say(notes: Iterable[Note], terminal: Terminal) -> None:
+    for mark, note in notes:
+        terminal.say(_encodable(note, terminal), bullet=mark and f"{mark} ")

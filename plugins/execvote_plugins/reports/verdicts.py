@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from execvote import Results
-from execvote.host import Entry, plural
+from execvote.host import Entry, Evidence, plural
 from execvote_plugins.reports.footnotes import footnotes
 from execvote_plugins.reports.wording import (
     Box,
@@ -42,24 +42,28 @@ UNCHECKED = "The program cannot check a written proof."
 _POWER = {"equal": "equal", "objective": "equal or objective", "subjective": "any"}
 
 
-def mark_box(entry: Entry, results: Results) -> Box:
-    """The mark of `entry`, flagged unless its counter-example is known to need no tie."""
-    needs_ties = results.evidence[entry.evidence].needs_ties if entry.evidence else False
-    flag = {False: "", True: "t", None: "u"}[needs_ties]
-    return Box(MARKS[entry.status].sign, status=entry.status, flags=flag)
+def boxes(results: Results) -> dict[str, list[Box]]:
+    """Each rule's marks. A counter-example is flagged unless it is known to need no tie."""
+    rows: dict[str, list[Box]] = {rule: [] for rule in results.rules}
+    for entry in results.matrix:
+        flag = _tie_flag(results.evidence[entry.evidence]) if entry.evidence else ""
+        rows[entry.rule].append(Box(MARKS[entry.status].sign, status=entry.status, flags=flag))
+    return rows
+
+
+def _tie_flag(evidence: Evidence) -> str:
+    return {False: "", True: "t", None: "u"}[evidence.needs_ties]
 
 
 def verdict_section(results: Results) -> Section:
     """The matrix, each of whose marks refers to the footnotes with its grounds."""
-    numbers: dict[Entry, list[str]] = {entry: [] for entry in results.matrix}
-    grounds = []
+    rows, grounds = boxes(results), []
     for number, (note, entries) in enumerate(footnotes(results), 1):
         grounds.append((f"[{number}]", note))
         for entry in entries:
-            numbers[entry].append(str(number))
-    rows: dict[str, list[Box]] = {rule: [] for rule in results.rules}
-    for entry, own in numbers.items():
-        rows[entry.rule].append(mark_box(entry, results)._replace(aside=f"[{','.join(own)}]"))
+            row, column = rows[entry.rule], results.axioms.index(entry.axiom)
+            before = row[column].aside.replace("]", ",") or "["
+            row[column] = row[column]._replace(aside=f"{before}{number}]")
     caption = f"Verdicts for {domain(results)}. {'. '.join(legend(results))}."
     headings = headings_of(results, results.axioms)
     notes = [UNCHECKED] * any(entry.proof for entry in results.matrix)
@@ -70,7 +74,7 @@ def verdict_section(results: Results) -> Section:
 
 def domain(results: Results) -> str:
     """The elections that the matrix speaks of."""
-    chosen = results.settings.get("domain", {})
+    chosen = results.settings["domain"]
     blanks = "" if chosen.get("blanks", True) else ", no blanks"
     power = _POWER[chosen.get("power", "subjective")]
     return f"elections with {power} power{blanks} and no person standing twice"
@@ -86,7 +90,7 @@ def legend(results: Results) -> Iterator[str]:
                 indirect=", to it or an axiom that it implies" * inferred,
             )
             yield f"{mark.sign} {mark.word} ({meaning})"
-    flags = {mark_box(entry, results).flags for entry in results.matrix if entry.evidence}
+    flags = set(map(_tie_flag, results.evidence.values()))
     if meanings := [f"{flag} {meaning}" for flag, meaning in TIE_FLAGS.items() if flag in flags]:
         yield f"Counter-examples: {', '.join(meanings)}" + ", the others need none" * ("" in flags)
     elif flags:
@@ -117,7 +121,7 @@ def how_tested(results: Results, entries: Sequence[Entry]) -> str:
             f"by searching ({', '.join(searches)}: {calls}{' a cell' * bool(entries[1:])})"
         )
     told = f"tested {' and '.join(means)}" if means else "not tested"
-    return told + ("." if searches or results.settings.get("hunted") else ": try --hunt.")
+    return told + ("." if searches or results.settings["hunted"] else ": try --hunt.")
 
 
 def remarks(results: Results, headings: Mapping[str, str]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from execvote import Results
@@ -61,7 +61,7 @@ def label(value: Any) -> str:
 
 def options_of(results: Results, check: str) -> str:
     """The options that the spec gave the axiom or measure with the label `check`, if any."""
-    options = results.settings.get("checks", {}).get(check, {})
+    options = results.settings["checks"].get(check, {})
     return " ".join(f"{key}={label(value)}" for key, value in options.items())
 
 
@@ -131,10 +131,28 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", text.lower())[:80].strip("-")
 
 
-def unused(name: str, taken: Collection[str]) -> str:
-    """`name`, with a number after it if it is `taken`."""
+def claim(name: str, taken: set[str]) -> str:
+    """Add `name` to those that are `taken`, with a number after it if need be, and return it."""
     free, copy = name, 1
     while free in taken:
         copy += 1
         free = f"{name}--{copy}"
+    taken.add(free)
     return free
+
+
+def runs(sizes: Iterable[float], room: float) -> list[list[int]]:
+    """The positions of `sizes`, in runs that each fit into `room` or have one member.
+
+    >>> runs([2, 2, 2, 9, 1], 5)
+    [[0, 1], [2], [3], [4]]
+    """
+    found: list[list[int]] = []
+    used = 0.0
+    for position, size in enumerate(sizes):
+        if not found or used + size > room:
+            found.append([])
+            used = 0
+        found[-1].append(position)
+        used += size
+    return found

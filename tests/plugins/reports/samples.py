@@ -18,10 +18,7 @@ from execvote.host import (
     ScenarioResults,
     Terminal,
 )
-from execvote_plugins.reports.latex import Latex
-from execvote_plugins.reports.markdown import Markdown
-from execvote_plugins.reports.page import Page
-from execvote_plugins.reports.terminal import Matrices
+from execvote_plugins.reports import Latex, Markdown, Matrices, Page
 
 HOSTILE = [
     "[red]x[/red] <script>alert(1)</script> &amp;",

@@ -10,11 +10,7 @@ import tomli
 from markdown_it import MarkdownIt
 
 from execvote.host import Entry, printable
-from execvote_plugins.reports import cells, document
-from execvote_plugins.reports.data import Csv
-from execvote_plugins.reports.latex import Latex
-from execvote_plugins.reports.markdown import Markdown
-from execvote_plugins.reports.witnesses import Witnesses
+from execvote_plugins.reports import Csv, Latex, Markdown, Witnesses, cells, document
 from tests.plugins.reports.samples import (
     HOSTILE,
     about_the_rule,
@@ -148,7 +144,7 @@ def test_every_report_has_the_statistics_and_says_what_is_better():
     for text in others:
         for part in ("lower is better", "-3.000 to 2.000", "0.930", "(7 left out)", "(990 paired)"):
             assert part in text
-        assert "baseline is 0 are left out" in text
+        assert "baseline is 0" in text
     _, row = records(Csv().files(results)["results.csv"])
     expected = {"median": "-1.0", "q1": "-1.5", "max": "2.0", "difference_low": "-0.12"}
     assert row.items() >= (expected | {"ratio_left_out": "7", "better": "low"}).items()

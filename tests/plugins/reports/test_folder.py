@@ -9,7 +9,7 @@ import pytest
 
 import execvote
 from execvote.host import printable
-from execvote_plugins.reports.page import Page
+from execvote_plugins.reports import Page
 from tests.browser import browser, cut_off, visit  # noqa: F401
 from tests.plugins.reports.samples import HOSTILE, about_the_rule, hostile, large, made_up
 

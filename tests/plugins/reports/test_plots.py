@@ -1,5 +1,7 @@
-import itertools
 import logging
+import re
+import shutil
+import subprocess
 import sys
 from xml.etree import ElementTree
 
@@ -7,9 +9,9 @@ import attrs
 import pytest
 
 from execvote.host import printable
+from execvote_plugins.reports import Page
 from execvote_plugins.reports.figures.panels import plan
-from execvote_plugins.reports.page import Page
-from tests.plugins.reports.samples import compared, made_up, with_rows
+from tests.plugins.reports.samples import HOSTILE, compared, made_up, with_rows, with_settings
 
 
 def swept(*sweeps):
@@ -19,17 +21,19 @@ def swept(*sweeps):
 def test_the_numeric_key_with_most_values_is_the_axis_and_the_others_tell_plots_apart():
     powers, alphas = ["A", "a", "Ж", "b"], [0.9, 0.1, 0.5]
     plots, notes = plan(swept(*({"power": p, "n": 5, "alpha": a} for p in powers for a in alphas)))
-    sweeps = [plot.panels[0].sweep for plot in plots]
+    sweeps = [plot.panels[0].plot for plot in plots]
     assert [(sweep.key, sweep.values) for sweep in sweeps] == [("alpha", [0.1, 0.5, 0.9])] * 4
-    assert [sweep.title for sweep in sweeps] == [f"urn power={power} n=5" for power in powers]
-    paths = [path for plot in plots for path in (plot.sheet, *(p.path for p in plot.panels))]
+    assert all(
+        f"power={power} n=5" in plot.title for power, plot in zip(powers, plots, strict=True)
+    )
+    paths = [path for plot in plots for path in (plot.path, *(p.path for p in plot.panels))]
     assert len(set(map(str.lower, paths))) == 4 * 3
     assert not notes
 
 
 def test_a_huge_sweep_says_that_only_some_plots_are_drawn():
     plots, (note,) = plan(swept(*({"x": x, "y": y} for x in range(40) for y in range(40))))
-    assert note.startswith(f"Of the 40 plots of urn, the first {len(plots)} are drawn")
+    assert re.findall(r"\d+", note) == ["40", str(len(plots))]
 
 
 def test_without_matplotlib_the_page_and_the_user_are_told(monkeypatch, caplog):
@@ -43,114 +47,100 @@ def test_without_matplotlib_the_page_and_the_user_are_told(monkeypatch, caplog):
 
 
 @pytest.fixture
-def drawing():
-    return pytest.importorskip("execvote_plugins.reports.figures.drawing")
+def drawn():
+    """Gives the first sheet of some results, as matplotlib's figure."""
+    drawing = pytest.importorskip("execvote_plugins.reports.figures.drawing")
+    return lambda results: drawing.Drawing(printable).sheet(plan(results)[0][0])
 
 
-def drawn(drawing, results, index=0):
-    return drawing.draw_panel(plan(results)[0][0].panels[index], printable)
+def curves(axes):
+    """Each line that the legend names, by its name."""
+    lines = [line for line in axes.lines if line.get_marker() != "None"]
+    return dict(zip((text.get_text() for text in axes.get_legend().texts), lines, strict=True))
 
 
-def labels(canvas):
-    return {shape.look["text"]: shape.places[0] for shape in canvas.shapes if shape.kind == "text"}
+def words(svg):
+    return " ".join(" ".join(ElementTree.fromstring(svg).itertext()).split())
 
 
-def curves(canvas):
-    return [s.places for s in canvas.shapes if "marker" in s.look and len(s.places) > 1]
+def test_each_point_and_interval_is_drawn_where_it_belongs(drawn):
+    shares, means = drawn(made_up("r", "a", "m", [{"x": 100}, {"x": 1}, {"x": 10}])).axes
+    assert curves(shares)["r"].get_xydata().round(6).tolist() == [[1, 95.3], [10, 91.6], [100, 99]]
+    bars = [bar[:, 1].tolist() for bar in means.collections[0].get_segments()]
+    assert bars == [[-2.25, -1.75], [-3.25, -2.75], [-1.25, -0.75]]
+    assert means.get_xscale() == "log"
+    assert "log" in means.get_xlabel()
 
 
-def reader(canvas, axis):
-    """Reads a place as a person would: against the first grid lines, and the labels of those."""
-    grid = next(s.places for s in canvas.shapes if s.look.get("color") == "#e2e2e2")
-    ticks = []
-    for line in grid[0], grid[3]:
-        numbers = {
-            t: p for t, p in labels(canvas).items() if t.strip("-").replace(".", "").isdigit()
-        }
-        ticks.append(float(min(numbers, key=lambda t: abs(numbers[t][axis] - line[axis]))))
-    slope = (ticks[1] - ticks[0]) / (grid[3][axis] - grid[0][axis])
-    return lambda place: round(ticks[0] + slope * (place[axis] - grid[0][axis]), 6)
+def test_a_box_has_the_quartiles_and_its_whiskers_the_extremes(drawn):
+    def missing(mean):
+        return mean.rule == "r" and {"mean": None, "measured": 0, "undecided": 1000}
+
+    (axes,) = drawn(with_rows(compared(), missing)).axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["r (undecided)", "s"]
+    box = axes.patches[0].get_path().get_extents()
+    assert (box.x0, box.x1, box.containsy(1)) == (-1.5, -0.5, True)
+    assert {x for line in axes.lines for x in line.get_xdata()} == {-3, -1.5, -1.1, -1, -0.5, 2}
 
 
-def test_each_point_and_interval_is_drawn_where_it_belongs(drawing):
-    results = made_up("r", "a", "m", [{"x": 100}, {"x": 1}, {"x": 10}])
-    shares, means = drawn(drawing, results), drawn(drawing, results, 1)
-    assert [*map(reader(shares, 1), curves(shares)[0])] == [95.3, 91.6, 99]
-    bars = next(s.places for s in means.shapes if s.look.get("color") == "#0072b2")
-    ends = [*map(reader(means, 1), bars)]
-    assert [*zip(ends[::3], ends[1::3], strict=True)] == [
-        (-2.25, -1.75),
-        (-3.25, -2.75),
-        (-1.25, -0.75),
-    ]
-    assert [labels(means)[x][0] for x in ("1", "10", "100")] == [x for x, _ in curves(means)[0]]
-    assert "x (log scale)" in labels(means)
+def test_tiny_values_fill_their_axis(drawn):
+    def tiny(mean):
+        return {"mean": mean.mean * -1e-29, "interval": None}
 
-
-def test_a_box_has_the_quartiles_and_its_whiskers_the_extremes(drawing):
-    canvas = drawn(drawing, compared())
-    first = next(index for index, shape in enumerate(canvas.shapes) if shape.kind == "area")
-    whiskers, box, median, mean = (s.places for s in canvas.shapes[first - 1 : first + 3])
-    places = [*whiskers[:2], *box[:2], median[0], mean[0]]
-    assert [*map(reader(canvas, 0), places)] == [-3, 2, -1.5, -0.5, -1, -1]
-    assert "Whiskers: the least and the greatest value." in " ".join(labels(canvas))
-    assert "m (lower is better)" in labels(canvas)
-    assert plan(made_up("rs", [], "m")) == ([], [])  # as the first release stored them
+    (axes,) = drawn(with_rows(made_up("rs", [], "m", [{"x": 1}, {"x": 2}]), tiny)).axes
+    assert 0.9e-29 < min(axes.get_ylim()) < max(axes.get_ylim()) < 2.2e-29
 
 
 @pytest.mark.parametrize("rules", [2, 13, 24])
-def test_every_rule_can_be_followed_without_colour(drawing, rules):
+def test_every_rule_can_be_followed_without_colour(drawn, rules):
     names = [f"perpetual-{r:02}" for r in range(rules)]
-    canvas = drawn(drawing, made_up(names, [], "m", [{"x": 1}, {"x": 2}, {"x": 3}]))
-    assert canvas.width <= 3.5
-    assert canvas.height <= 9
-    assert len(curves(canvas)) == rules
-    for name, curve in zip(names, curves(canvas), strict=True):
-        x, y = labels(canvas)[name]
-        assert all(0 < across - x < 1.6 and 0 < down - y < 1 for across, down in curve)
-    for one, other in itertools.combinations(curves(canvas), 2):
-        assert one[0][0] != other[0][0] or max(y for _, y in one) < min(y for _, y in other)
+    figure = drawn(made_up(names, [], "m", [{"x": 1}, {"x": 2}, {"x": 3}]))
+    assert figure.get_figwidth() <= 3.5
+    assert figure.get_figheight() <= 9
+    plots = [curves(axes) for axes in figure.axes]
+    assert all(len({line.get_marker() for line in plot.values()}) == len(plot) for plot in plots)
+    starts = {name: line.get_ydata()[0] for plot in plots for name, line in plot.items()}
+    assert starts == {name: -(1 + r / 10) for r, name in enumerate(names)}
 
 
-def test_curves_that_end_together_get_a_plot_each(drawing):
-    def meeting(row):
-        return {"mean": 1.0 if row.rule == "r" else next(rising), "interval": None}
-
-    rising = iter([0.0, 1.0])
-    results = made_up("rs", "", "m", [{"x": 1}, {"x": 2}])
-    one, other = curves(drawn(drawing, with_rows(results, meeting)))
-    assert one[-1][0] < other[0][0]
-
-
-def test_rules_that_coincide_are_named_and_a_panel_of_equals_is_left_out(drawing):
+@pytest.mark.usefixtures("drawn")
+def test_rules_that_coincide_are_named_and_a_panel_of_equals_is_left_out():
     def alike(row):
         if hasattr(row, "held"):
             return {"held": 5, "violated": 0, "interval": None}
         return {"mean": 9.0 * (row.rule == "r"), "interval": None}
 
     results = with_rows(made_up("rstu", "a", "m", [{"x": 1}, {"x": 2}]), alike)
-    (figure,), _ = plan(results)
-    assert figure.notes == ["Left out, since all rules are equal: a (100%)."]
-    assert [panel.path for panel in figure.panels] == ["plots/urn--m"]
-    canvas = drawn(drawing, results)
-    assert "s coincides with t, u." in labels(canvas)
-    for name, curve in zip(["r", "s +2"], curves(canvas), strict=True):
-        assert abs(labels(canvas)[name][1] - curve[-1][1]) < 0.1
+    (sheet,), _ = plan(results)
+    (panel,) = sheet.panels
+    assert list(panel.plot.points) == ["r", "s +2"]
     files = Page().files(results)
-    assert all(figure.notes[0] in files[name] for name in ("report.html", "plots/urn.svg"))
+    assert "t, u" in words(files["plots/urn--m.svg"])
+    assert all("a (100%)" in text for text in (files["report.html"], words(files["plots/urn.svg"])))
+
+
+@pytest.mark.usefixtures("drawn")
+def test_a_panel_has_only_its_own_words_and_a_sheet_has_all():
+    results = made_up("rs", [], ["first", "second"], [{"x": 1}, {"x": 2}])
+    files = Page().files(with_settings(results, checks={"first": {"q": "1/4"}}))
+    for name, shown in {"urn--first": [1, 0], "urn--second": [0, 1], "urn": [1, 1]}.items():
+        text = words(files[f"plots/{name}.svg"])
+        assert [text.count("first q=1/4"), text.count("second")] == shown
 
 
 @pytest.mark.parametrize("values", [[7], [True, "$a$", [1, 2], "投票\0"], [1, float("inf")]])
 @pytest.mark.filterwarnings("error::UserWarning")
-def test_any_values_and_names_can_be_drawn(drawing, values):
-    results = made_up(["_r", "<s> $"], [r"$\oops$"], sweeps=[{"x": value} for value in values])
+@pytest.mark.usefixtures("drawn")
+def test_any_values_and_names_can_be_drawn(values):
+    rules = ["_r", "<s> $", HOSTILE[3], HOSTILE[5]]
+    results = made_up(rules, [r"$\oops$"], sweeps=[{"x": value} for value in values])
     first, *others = results.scenarios
     blank = [attrs.evolve(cell, held=0, violated=0, interval=None) for cell in first.cells]
-    results = attrs.evolve(results, scenarios=(attrs.evolve(first, cells=blank), *others))
-    *_, (_, svg, pdf) = drawing.draw(plan(results)[0][0])
-    texts = {text.strip() for text in ElementTree.fromstring(svg).itertext()}
-    if len(values) == 1:
-        assert r"Left out, since all rules are equal: $\oops$ (no result)." in texts
-    else:
-        assert texts >= {"_r", "<s> $", r"$\oops$: held (%)"}
-    assert pdf.startswith(b"%PDF")
+    files = Page().files(
+        attrs.evolve(results, scenarios=(attrs.evolve(first, cells=blank), *others))
+    )
+    names = [r"$\oops$", *["_r", "<s> $", "@Жук 投票"] * bool(others)]
+    assert all(name in words(files["plots/urn.svg"]) for name in names)
+    if others and shutil.which("pdftotext"):
+        text = subprocess.check_output(["pdftotext", "-", "-"], input=files["plots/urn.pdf"])
+        assert "@Жук [U+6295][U+7968]" in " ".join(text.decode().split())

@@ -5,11 +5,8 @@ import pytest
 
 import execvote
 from execvote.host import Attempt, Entry
-from execvote_plugins.reports import verdicts
-from execvote_plugins.reports.data import Csv
+from execvote_plugins.reports import Csv, Latex, Witnesses, verdicts
 from execvote_plugins.reports.footnotes import footnotes, own_notes
-from execvote_plugins.reports.latex import Latex
-from execvote_plugins.reports.witnesses import Witnesses
 from execvote_plugins.toolkit.witness_file import IMPOSSIBLE, about_ties
 from tests.plugins.reports.samples import (
     about_the_rule,

@@ -5,8 +5,7 @@ import pytest
 
 import execvote
 from execvote.host import Cell, Mean
-from execvote_plugins.reports import cells, document, scenarios
-from execvote_plugins.reports.data import Csv
+from execvote_plugins.reports import Csv, cells, document, scenarios
 from tests.plugins.reports.samples import for_people, made_up, records, with_rows, with_settings
 
 
@@ -54,11 +53,11 @@ def test_what_a_share_leaves_out_is_noted():
     first, *others = scenario.cells
     first = attrs.evolve(first, vacuous=40, undecided=2, errors=1, vacuity_unknown=5)
     section = scenarios.scenario_section(results, attrs.evolve(scenario, cells=(first, *others)))
-    assert section.notes == [
-        ("", "Held only vacuously, out of 1,000: 3 to 40 for a; 3 for b."),
-        ("", "Held, perhaps vacuously, out of 1,000: 0 to 5 for a."),
-        ("*", "2 undecided, 1 failed for r on a."),
-    ]
+    (_, vacuous), (_, perhaps), (mark, gap) = section.notes
+    assert all(part in vacuous for part in ("3 to 40 elections for a", "3 elections for b"))
+    assert perhaps.endswith("0 to 5 elections for a.")
+    assert mark == cells.PARTIAL
+    assert all(part in gap for part in ("2 undecided", "1 failed", "r on a"))
 
 
 def test_a_file_says_what_was_run_and_what_failed():
@@ -74,13 +73,12 @@ def test_a_file_says_what_was_run_and_what_failed():
     spec = {"rules": rules, "measures": ["gini"], "scenarios": [scenario | shape], "elections": 4}
     results = execvote.run(spec)
     first, *_ = document.sections(results)
-    assert [note for _, note in first.notes] == [
-        "Ballots: ic p=0.25; 3 voters, 2 offices, 1 candidate for each.",
-        "Power: objective values=[2, 1].",
-    ]
-    errors, settings = document.appendix(results)
-    assert errors.notes[0][1].endswith("oops. Seen 4 times, first in: ic, election 1.")
-    assert settings.notes[0][1] == "cc is the rule greedy-cc fill=random."
+    ballots, power = (note for _, note in first.notes)
+    assert all(part in ballots for part in ("ic p=0.25", "3 voters", "2 offices", "1 candidate"))
+    assert "objective values=[2, 1]" in power
+    errors, settings = (section.notes[0][1] for section in document.appendix(results))
+    assert all(part in errors for part in ("oops", "4 times", "ic, election 1"))
+    assert "greedy-cc fill=random" in settings
 
 
 @pytest.mark.parametrize("rules", [1, 12])

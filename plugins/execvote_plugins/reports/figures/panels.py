@@ -1,15 +1,17 @@
 """Which figures a run calls for, what each of their panels shows, and which are left out."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from execvote import Results
 from execvote.host import Cell, Mean, ScenarioResults
+from execvote_plugins.reports.cells import no_result
 from execvote_plugins.reports.figures.sweeps import Sweep, families
 from execvote_plugins.reports.scenarios import check_of, heading, with_direction
-from execvote_plugins.reports.wording import slug, unused, with_options
+from execvote_plugins.reports.wording import claim, slug, with_options
 
 MOST_PANELS = 72  # for one sweep, and for all box plots together, since drawing takes time
+_BOX_KEY = "Box: quartiles. Bar: median. Dot: mean. Whiskers: the least and the greatest value."
 
 
 class Point(NamedTuple):
@@ -19,41 +21,37 @@ class Point(NamedTuple):
     interval: tuple[float, float] | None
 
 
-class Curve(NamedTuple):
-    """A point for each scenario of a sweep. All of `rules` have exactly these."""
-
-    rules: list[str]
-    points: tuple[Point, ...]
-
-
 class Curves(NamedTuple):
-    """One axiom or measure along a sweep. The files are `path` with .svg and .pdf."""
+    """Named curves, each with a point for each of the `values` of `key`."""
+
+    key: str
+    values: list[Any]
+    points: dict[str, tuple[Point, ...]]
+
+
+Boxes = dict[str, dict[str, float]]
+"""By name, the statistics that matplotlib's `bxp` takes, or none."""
+
+
+class Panel(NamedTuple):
+    """One picture, with a `note` under it. Its files are `path` with .svg and .pdf."""
 
     title: str
     path: str
-    sweep: Sweep
-    curves: list[Curve]
-    shares: bool
+    plot: Curves | Boxes
+    note: str
 
 
-class BoxPlot(NamedTuple):
-    """One measure in one scenario, with a box for each rule. The files are named as for curves."""
-
-    title: str
-    path: str
-    means: list[Mean]
-
-
-class Figure(NamedTuple):
-    """The panels of a sweep or a scenario. A sweep also has them all on one `sheet`, a path."""
+class Sheet(NamedTuple):
+    """The panels of a sweep or a scenario. With a `path`, they are also saved together."""
 
     title: str
-    panels: Sequence[Curves | BoxPlot]
-    notes: list[str]
-    sheet: str = ""
+    panels: list[Panel]
+    note: str
+    path: str = ""
 
 
-def plan(results: Results) -> tuple[list[Figure], list[str]]:
+def plan(results: Results) -> tuple[list[Sheet], list[str]]:
     """The figures to draw, and a note wherever there are too many."""
     most = max(1, MOST_PANELS // max(2, len(results.axioms) + len(results.measures)))
     sweeps, notes = [], []
@@ -63,25 +61,9 @@ def plan(results: Results) -> tuple[list[Figure], list[str]]:
     most = max(1, MOST_PANELS // max(1, len(results.measures)))
     single = [s for s in results.scenarios if not s.sweep and any(m.quartiles for m in s.measures)]
     notes += _too_many(len(single), most, "scenarios with box plots")
-
-    paths = _Paths()
-    sheets = [paths.new(slug(sweep.title) or "sweep") for sweep in sweeps]
-    figures = [_along(results, *pair, paths) for pair in zip(sweeps, sheets, strict=True)]
+    paths: set[str] = set()
+    figures = [_along(results, sweep, paths) for sweep in sweeps]
     return figures + [_within(results, scenario, paths) for scenario in single[:most]], notes
-
-
-class _Paths:
-    """Hands out the paths of figures, each once."""
-
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
-
-    def new(self, stem: str) -> str:
-        self._taken.add(path := unused(f"plots/{stem}", self._taken))
-        return path
-
-    def panel(self, stem: str, check: str) -> str:
-        return self.new(f"{stem.removeprefix('plots/')}--{slug(check) or 'panel'}")
 
 
 def _too_many(count: int, most: int, what: str) -> list[str]:
@@ -89,37 +71,68 @@ def _too_many(count: int, most: int, what: str) -> list[str]:
     return [f"Of the {count:,} {what}, the first {most} are drawn. {rest}"] * (count > most)
 
 
-def _along(results: Results, sweep: Sweep, sheet: str, paths: _Paths) -> Figure:
+def _along(results: Results, sweep: Sweep, paths: set[str]) -> Sheet:
+    """For each axiom and measure, a curve for each rule."""
+    sheet = claim(f"plots/{slug(sweep.title) or 'sweep'}", paths)
     points: dict[str, dict[str, list[Point]]] = {}
     for row in (row for scenario in sweep.scenarios for row in scenario.rows):
         points.setdefault(check_of(row), {}).setdefault(row.rule, []).append(_point(row))
     panels, equal = [], []
     for check, by_rule in points.items():
-        alike: dict[tuple[Point, ...], list[str]] = {}
-        for rule, own in by_rule.items():
-            alike.setdefault(tuple(own), []).append(rule)
-        curves = [Curve(rules, own) for own, rules in alike.items()]
+        curves, notes = _distinct(by_rule)
         shares, name = check in results.axioms, with_options(results, check)
-        if len(curves) == 1 < len(results.rules):
-            equal.append(f"{name} ({_range(curves[0].points, '%' * shares)})")
-        else:
-            title = f"{name}: held (%)" if shares else f"mean {with_direction(results, check)}"
-            panels.append(Curves(title, paths.panel(sheet, check), sweep, curves, shares))
-    return Figure(f"{sweep.title}, by {sweep.key}", panels, _left_out(equal), sheet)
+        if len(curves) == 1 < len(by_rule):
+            equal.append(f"{name} ({_range(by_rule[results.rules[0]], '%' * shares)})")
+            continue
+        title = f"{name}: held (%)" if shares else f"mean {with_direction(results, check)}"
+        notes += ["Bars are 95% intervals."] * any(p.interval for c in curves.values() for p in c)
+        notes += ["A share is no proof."] * shares
+        path = claim(f"{sheet}--{slug(check) or 'panel'}", paths)
+        panels.append(Panel(title, path, Curves(sweep.key, sweep.values, curves), " ".join(notes)))
+    return Sheet(f"{sweep.title}, by {sweep.key}", panels, _left_out(equal), sheet)
 
 
-def _within(results: Results, scenario: ScenarioResults, paths: _Paths) -> Figure:
+def _distinct(
+    curves: Mapping[str, Sequence[Point]],
+) -> tuple[dict[str, tuple[Point, ...]], list[str]]:
+    """`curves` with those that coincide as one, and notes that name them."""
+    alike: dict[tuple[Point, ...], list[str]] = {}
+    for name, points in curves.items():
+        alike.setdefault(tuple(points), []).append(name)
+    distinct, notes = {}, []
+    for points, (first, *others) in alike.items():
+        empty = all(point.value is None for point in points)
+        distinct[first + f" +{len(others)}" * bool(others) + " (no result)" * empty] = points
+        notes += [f"{first} coincides with {', '.join(others)}."] * bool(others)
+    return distinct, notes
+
+
+def _within(results: Results, scenario: ScenarioResults, paths: set[str]) -> Sheet:
+    """For each measure, a box for each rule."""
     panels, equal = [], []
     for measure in results.measures:
         means = [mean for mean in scenario.measures if mean.measure == measure]
-        distinct = {(m.mean, m.median, m.quartiles, m.extremes) for m in means}
-        if len(distinct) == 1 < len(results.rules):
+        boxes = dict(map(_box, means))
+        if means[1:] and all(box == _box(means[0])[1] for box in boxes.values()):
             value = _range([_point(means[0])], " on average")
             equal.append(f"{with_options(results, measure)} ({value})")
-        else:
-            path = paths.panel(slug(scenario.name) or "scenario", measure)
-            panels.append(BoxPlot(with_direction(results, measure), path, means))
-    return Figure(heading(scenario), panels, _left_out(equal))
+            continue
+        partial = [mean.rule for mean in means if 0 < mean.measured < scenario.elections]
+        gaps = f" Some elections gave no value for {', '.join(partial)}." * bool(partial)
+        path = claim(
+            f"plots/{slug(scenario.name) or 'scenario'}--{slug(measure) or 'panel'}", paths
+        )
+        panels.append(Panel(with_direction(results, measure), path, boxes, _BOX_KEY + gaps))
+    return Sheet(heading(scenario), panels, _left_out(equal))
+
+
+def _box(mean: Mean) -> tuple[str, dict[str, float]]:
+    if mean.mean is None or mean.median is None or not (mean.quartiles and mean.extremes):
+        return f"{mean.rule} ({no_result(mean).text})", {}
+    values = mean.mean, mean.median, *mean.quartiles, *mean.extremes
+    return mean.rule, dict(
+        zip(("mean", "med", "q1", "q3", "whislo", "whishi"), values, strict=True)
+    )
 
 
 def _point(row: Cell | Mean) -> Point:
@@ -136,5 +149,5 @@ def _range(points: Sequence[Point], unit: str) -> str:
     return " to ".join(dict.fromkeys(f"{value:g}{unit}" for value in (values[0], values[-1])))
 
 
-def _left_out(checks: list[str]) -> list[str]:
-    return [f"Left out, since all rules are equal: {', '.join(checks)}."] * bool(checks)
+def _left_out(checks: list[str]) -> str:
+    return f"Left out, since all rules are equal: {', '.join(checks)}." * bool(checks)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from execvote_plugins.reports.tex_text import printed_length, tex
-from execvote_plugins.reports.wording import slug, unused
+from execvote_plugins.reports.wording import claim, slug
 
 _PREAMBLE = r"""% Compile this file with pdflatex.
 \documentclass{article}
@@ -26,7 +26,6 @@ _PREAMBLE = r"""% Compile this file with pdflatex.
 
 # A table that is wider than the line shrinks to fit.
 _FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\small\tabcolsep=4pt"
-ROWS = 36  # in one table, which cannot break between pages
 NAME = 32  # characters: a longer name wraps
 
 Rows = Sequence[Sequence[str]]
@@ -47,7 +46,7 @@ class TexFile:
 
     def table(self, subject: str, caption: str, *tabulars: str) -> None:
         """Add `tabulars` under one `caption`, with a label made from `subject`."""
-        self._labels.add(label := unused(f"tab:{slug(subject)}", self._labels))
+        label = claim(f"tab:{slug(subject)}", self._labels)
         head = [r"\begin{table}", r"\centering", rf"\caption{{{tex(caption)}}}"]
         body = "\n\\par\\medskip\n".join(tabulars)
         self._blocks.append("\n".join([*head, rf"\label{{{label}}}", body, r"\end{table}"]))
