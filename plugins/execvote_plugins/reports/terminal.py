@@ -122,10 +122,11 @@ def _tight_table(
         table = Table(
             box=lines, show_edge=False, pad_edge=False, padding=(0, 0, 0, gap - bool(lines))
         )
-        table.add_column("rule", overflow="fold")
+        spare = terminal.console.width - sum(gap + widths[index] for index in part)
+        table.add_column("rule", overflow="fold", width=min(first, spare))
         columns = [[Text(printable(rule)) for rule in rows]]
         for index in part:
-            table.add_column(Text(printable(headings[index]), justify="right"), overflow="fold")
+            table.add_column(Text(printable(headings[index]), justify="right"), width=widths[index])
             boxes = [row[index] for row in rows.values()]
             # Figures end at one place, whatever flags follow them.
             end = widths[index] - max(len(box.flags) for box in boxes)

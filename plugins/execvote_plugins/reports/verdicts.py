@@ -106,7 +106,11 @@ def how_tested(results: Results, entries: Sequence[Entry]) -> str:
     """How hard the run tried to break the guarantees of `entries`, to end a sentence."""
     # A guarantee for narrower power is tested by the hunt that keeps to that power.
     attacks = [
-        [a for a in entry.searches if not a.skipped and (a.scope or not entry.condition)]
+        [
+            a
+            for a in entry.searches
+            if not a.skipped and (" power" in a.scope or not entry.condition)
+        ]
         for entry in entries
     ]
     methods = dict.fromkeys(attempt.method for attack in attacks for attempt in attack)
@@ -120,7 +124,8 @@ def how_tested(results: Results, entries: Sequence[Entry]) -> str:
         means.append(
             f"by searching ({', '.join(searches)}: {calls}{' a cell' * bool(entries[1:])})"
         )
-    told = f"tested {' and '.join(means)}" if means else "not tested"
+    means[-2:] = [" and ".join(means[-2:])]
+    told = f"tested {', '.join(means)}" if any(means) else "not tested"
     return told + ("." if searches or results.settings["hunted"] else ": try --hunt.")
 
 

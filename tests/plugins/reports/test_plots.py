@@ -66,7 +66,7 @@ def words(svg):
 def test_each_point_and_interval_is_drawn_where_it_belongs(drawn):
     shares, means = drawn(made_up("r", "a", "m", [{"x": 100}, {"x": 1}, {"x": 10}])).axes
     assert curves(shares)["r"].get_xydata().round(6).tolist() == [[1, 95.3], [10, 91.6], [100, 99]]
-    bars = [bar[:, 1].tolist() for bar in means.collections[0].get_segments()]
+    bars = [bar[:, 1].tolist() for bar in means.collections[-1].get_segments()]
     assert bars == [[-2.25, -1.75], [-3.25, -2.75], [-1.25, -0.75]]
     assert means.get_xscale() == "log"
     assert "log" in means.get_xlabel()

@@ -61,7 +61,8 @@ def test_an_attack_that_was_cut_short_says_so(cut):
 
 def test_a_narrow_guarantee_reports_both_hunts_and_counts_only_its_own():
     results = about_the_rule()
-    searches = KNOWN, attrs.evolve(ANNEAL, scope="with equal power")
+    wide, narrow = attrs.evolve(KNOWN, scope="on b"), attrs.evolve(ANNEAL, scope="with equal power")
+    searches = wide, KNOWN, narrow
     entry = attrs.evolve(results.matrix[0], condition="equal", proof="Plain.", searches=searches)
     tested = verdicts.how_tested(results, [entry])
     assert "700 rule calls" in tested

@@ -9,8 +9,11 @@ import attrs
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.textpath import text_to_path
 
 from execvote_plugins.reports.figures.panels import Boxes, Curves, Panel, Sheet
 from execvote_plugins.reports.figures.sweeps import numeric
@@ -18,7 +21,7 @@ from execvote_plugins.reports.wording import label
 
 COLUMN = 3.3  # inches: the width of a column in a paper with two
 _LINE = 0.12  # inches: the height of a line of text
-_TITLE, _NOTE, _NAME = 48, 56, 22  # characters in a line
+_NAME = 1.25  # inches: a longer name wraps
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The marks are hollow and
 # differ in shape, so that they show where curves meet, and in grey print.
@@ -27,6 +30,8 @@ _LOOKS: list[dict[str, Any]] = [
     {"color": "#d55e00", "marker": "s", "markersize": 2.5},
     {"color": "#009e73", "marker": "^", "markersize": 4.5},
     {"color": "#333333", "marker": "x", "markersize": 4},
+    {"color": "#cc79a7", "marker": "D", "markersize": 3},
+    {"color": "#e69f00", "marker": "v", "markersize": 4.5},
 ]
 
 
@@ -57,12 +62,18 @@ class Drawing:
             ConstrainedLayoutEngine(hspace=0, wspace=0).execute(figure)
         return figure
 
-    def _wrap(self, text: str, width: int) -> str:
-        return textwrap.fill(self.spell(text), width, break_on_hyphens=width == _NAME)
+    def _wrap(self, text: str, inches: float, points: int = 7) -> str:
+        """`text` in lines of at most this width. A word breaks at a hyphen only in a name."""
+        measure, font = text_to_path.get_text_width_height_descent, FontProperties(size=points)
+        for length in range(int(19 * inches), 0, -2):
+            lines = textwrap.wrap(self.spell(text), length, break_on_hyphens=inches == _NAME)
+            if all(measure(line, font, ismath=False)[0] <= 72 * inches for line in lines):
+                break
+        return "\n".join(lines)
 
     def _frame(self, figure: FigureBase, title: str, note: str) -> float:
         """Put `title` over `figure` and `note` under it. Returns the inches that they need."""
-        title, note = self._wrap(title, _TITLE), self._wrap(note, _NOTE)
+        title, note = self._wrap(title, COLUMN - 0.15, 8), self._wrap(note, COLUMN - 0.15)
         if title:
             figure.suptitle(title, x=0.01, ha="left", size=8)
         if note:
@@ -101,11 +112,13 @@ class Drawing:
         names = [self._wrap(name, _NAME) for name in curves.points]
         rows = list(curves.points.values())
         values = np.array([[point.value for point in row] for row in rows], float)
-        groups = np.array_split(range(len(rows)), math.ceil(len(rows) / len(_LOOKS)))
+        together = len(_LOOKS) if len(rows) > 12 else 4
+        groups = np.array_split(range(len(rows)), math.ceil(len(rows) / together))
         plots = figure.subplots(len(groups), sharex=True, sharey=True, squeeze=False)[:, 0]
         places, line = self._swept_axis(plots[-1], curves)
         for axes, group in zip(plots, groups, strict=True):
-            axes.plot(places, np.delete(values, group, 0).T, line, color="#d0d0d0", linewidth=0.4)
+            behind = [np.column_stack([places, other]) for other in np.delete(values, group, 0)]
+            axes.add_collection(LineCollection(behind, color="#d0d0d0", linewidth=0.4, zorder=1))
             handles = []
             for index, look in zip(group, _LOOKS, strict=False):
                 ends = np.array([point.interval or (None, None) for point in rows[index]], float)
@@ -144,7 +157,7 @@ class Drawing:
             axes.locator_params(
                 "x", nbins=5, steps=[1, 2, 5], integer=all(type(p) is int for p in places)
             )
-        axes.set_xlabel(self._wrap(title, 26))
+        axes.set_xlabel(self._wrap(title, 1.6))
         return places, "-" if continuous else ":"
 
 
