@@ -5,11 +5,8 @@ import pytest
 
 import execvote
 from execvote.host import Attempt, Entry
-from execvote_plugins.reports import verdicts
-from execvote_plugins.reports.data import Csv
+from execvote_plugins.reports import Csv, Latex, Witnesses, verdicts
 from execvote_plugins.reports.footnotes import footnotes, own_notes
-from execvote_plugins.reports.latex import Latex
-from execvote_plugins.reports.witnesses import Witnesses
 from execvote_plugins.toolkit.witness_file import IMPOSSIBLE, about_ties
 from tests.plugins.reports.samples import (
     about_the_rule,
@@ -64,7 +61,8 @@ def test_an_attack_that_was_cut_short_says_so(cut):
 
 def test_a_narrow_guarantee_reports_both_hunts_and_counts_only_its_own():
     results = about_the_rule()
-    searches = KNOWN, attrs.evolve(ANNEAL, scope="with equal power")
+    wide, narrow = attrs.evolve(KNOWN, scope="on b"), attrs.evolve(ANNEAL, scope="with equal power")
+    searches = wide, KNOWN, narrow
     entry = attrs.evolve(results.matrix[0], condition="equal", proof="Plain.", searches=searches)
     tested = verdicts.how_tested(results, [entry])
     assert "700 rule calls" in tested
