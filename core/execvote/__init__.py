@@ -1,8 +1,9 @@
 """Elect a government: k offices, approval ballots, and one joint count.
 
 This module has what a notebook, or the author of a rule, axiom, generator, power, measure or
-search, needs. `execvote.host` has more for formats, reports, executors and commands, and
-`execvote.testing` has the conformance kit. Every other module is private.
+search, needs. `execvote.host` has more for formats, reports, executors and commands,
+`execvote.harness` for plugins that run others, and `execvote.testing` has the conformance kit.
+ Every other module is private.
 """
 
 from execvote._api import check, elect, exists, generate, hunt, measure, outcomes, read, run
@@ -12,10 +13,17 @@ from execvote._model.block import Block
 from execvote._model.context import Context
 from execvote._model.count import Count
 from execvote._model.domain import Domain
-from execvote._model.edits import with_counts, with_marks, with_vote, without_candidates
+from execvote._model.edits import (
+    first_offices,
+    with_counts,
+    with_marks,
+    with_vote,
+    without_candidates,
+)
 from execvote._model.election import Allocation, Election, Group
-from execvote._model.outcome import Outcome, Round
+from execvote._model.outcome import Outcome, Outcomes, Round
 from execvote._model.plain import Ballot
+from execvote._model.ratios import Ratios
 from execvote._model.slate import Candidate, Office, Slate
 from execvote._model.verdict import Existence, Verdict, Verdicts, Witness
 from execvote._plugins.guarantees import Guarantee
@@ -56,8 +64,10 @@ __all__ = [
     "Office",
     "OutOfTime",
     "Outcome",
+    "Outcomes",
     "PluginError",
     "Power",
+    "Ratios",
     "Reading",
     "Results",
     "Round",
@@ -71,6 +81,7 @@ __all__ = [
     "check",
     "elect",
     "exists",
+    "first_offices",
     "generate",
     "hookimpl",
     "hunt",

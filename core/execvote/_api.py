@@ -4,42 +4,39 @@ Wherever a plugin is wanted, give its name, a dict of its name and options, its 
 instance. `plugins` is a list of loose plugin files, or a `Registry`.
 """
 
+import functools
+import os
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import attrs
-
 from execvote._harness.folder import run_spec
-from execvote._harness.matrix.entries import best_guarantee, scoped
-from execvote._harness.matrix.hunting import every_search, looks_up
-from execvote._harness.matrix.search_job import Question, SearchJob
 from execvote._harness.results import Hunt, Results
 from execvote._harness.run import Progress
 from execvote._harness.scenario_tables import ScenarioReader
 from execvote._harness.spec import load_spec, parse_spec, require_labels
-from execvote._input.errors import InputError, PluginError, located
+from execvote._input.errors import InputError, NotApplicable, PluginError, located
 from execvote._input.options import expect, structure
 from execvote._model.context import DEFAULT_SECONDS, Context, TieBreak
-from execvote._model.domain import Domain, includes
+from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._model.limits import require_size
-from execvote._model.outcome import Outcome
+from execvote._model.outcome import Outcome, Outcomes
 from execvote._model.verdict import Existence, Verdict, Verdicts
 from execvote._plugins.calls import parse_allocation, run_rule
 from execvote._plugins.choice import Choice
 from execvote._plugins.judging import (
-    Counted,
     Judge,
+    RuleRun,
     find_allocation,
-    run_measure,
     strongest_first,
 )
 from execvote._plugins.kinds import KINDS
+from execvote._plugins.measuring import has_groups, run_measure
 from execvote._plugins.reading import read_file
 from execvote._plugins.registry import Registry
-from execvote._plugins.ties import Outcomes, all_outcomes
 
 Plugins: TypeAlias = Iterable[str | Path] | Registry
 
@@ -95,8 +92,13 @@ def outcomes(
     `complete` where there are too many to find in `seconds`, or the rule chooses without `Count`.
     """
     _require_election(election)
-    chosen = as_registry(plugins).choose("rules", rule, tie_break=tie_break)
-    return all_outcomes(chosen, election, Context(seed, chosen.tie_break, seconds))
+    registry = as_registry(plugins)
+    chosen = registry.choose("rules", rule, tie_break=tie_break)
+    context = Context(seed, chosen.tie_break, seconds)
+    found: Outcomes = registry.ask(
+        "execvote_outcomes", rule=chosen, election=election, context=context
+    )
+    return found
 
 
 def check(
@@ -161,31 +163,18 @@ def hunt(
         raise InputError(f"offices must be at least 1, not {offices}.")
     require_size(offices=offices or 0)
     within = _domain(domain)
-    searches = (
-        every_search(registry) if methods is None else _several(registry, "searches", methods)
+    return registry.ask(  # type: ignore[no-any-return]
+        "execvote_hunt",
+        registry=registry,
+        rule=registry.choose("rules", rule),
+        axiom=registry.choose("axioms", axiom),
+        searches=registry.searches()
+        if methods is None
+        else _several(registry, "searches", methods),
+        domain=within,
+        limits={"seconds": seconds, "seed": seed, "offices": offices},
+        executor=registry.choose("executors", executor),
     )
-    chosen, judge = registry.choose("rules", rule), registry.choose("axioms", axiom)
-    libraries, broken = registry.libraries() if any(map(looks_up, searches)) else ([], [])
-    for warning in broken:
-        warnings.warn(warning, stacklevel=2)
-    setup = registry.setup([chosen, judge, *searches, *libraries])
-    clock, limit = Context(seconds=seconds), min(seconds, float(DEFAULT_SECONDS))
-
-    def search(elections: Domain, total: float) -> Hunt:
-        question = Question("hunt", judge, elections)
-        job = SearchJob(chosen, [question], searches, libraries, seed, limit, total=total)
-        job = attrs.evolve(job, offices=offices, provers=registry.defaults("provers"))
-        return job.answer(registry.choose("executors", executor), setup)
-
-    guarantee = best_guarantee(chosen.promised(judge), within)
-    if guarantee is None or includes(guarantee.power, within.power):
-        return search(within, seconds)
-    wide = search(within, seconds / 2)
-    if wide.election and guarantee.covers(wide.election):
-        return wide
-    narrow = search(Domain(guarantee.power, within.blanks), clock.seconds_left)
-    tried = (*wide.tried, *scoped(narrow.tried, guarantee.power, within))
-    return attrs.evolve(wide, tried=tried, evidence=narrow.evidence or wide.evidence)
 
 
 def run(
@@ -255,9 +244,11 @@ def measure(
     seed: int = 0,
     seconds: float = DEFAULT_SECONDS,
     plugins: Plugins = (),
+    by_group: bool = False,
 ) -> Any:
     """The value for `winners` in `election` of one of `measures`, or for a list, a dict of them.
 
+    With `by_group`, a value is a dict with that of each group of voters, by its label.
     A measure about the rule needs the `rule`, `tie_break` and `seed` that gave these winners.
     `plugins` are loose plugin files, or a `Registry`. Raises `NotApplicable`, or `OutOfTime` after
     `seconds`.
@@ -266,7 +257,12 @@ def measure(
     allocation = _allocation(election, winners)
     by = _counted(registry, rule, tie_break, seed, Domain())
     chosen = _several(registry, "measures", measures)
-    values = {each.label: run_measure(each, election, allocation, seconds, by) for each in chosen}
+    values = {}
+    for each in chosen:
+        if by_group and not has_groups(each):
+            raise NotApplicable(f"{each.label} is no mean over voters, so it has no groups.")
+        whole, groups = run_measure(each, election, allocation, seconds, by, by_group)
+        values[each.label] = groups if by_group else whole
     return values if isinstance(measures, list | tuple | None) else values[chosen[0].label]
 
 
@@ -277,10 +273,10 @@ def _allocation(election: Election, winners: Outcome | Allocation) -> Allocation
 
 def _counted(
     registry: Registry, rule: object, tie_break: TieBreak, seed: int, domain: Domain
-) -> Counted | None:
+) -> RuleRun | None:
     if rule is None:
         return None
-    return Counted(registry.choose("rules", rule, tie_break=tie_break), seed, domain)
+    return RuleRun(registry.choose("rules", rule, tie_break=tie_break), seed, domain)
 
 
 def _domain(table: Mapping[str, Any] | None) -> Domain:
@@ -316,10 +312,23 @@ def _require_election(value: object) -> None:
 def as_registry(plugins: Plugins) -> Registry:
     if isinstance(plugins, Registry):
         return plugins
-    registry = Registry([plugins] if isinstance(plugins, str | Path) else plugins)
+    files = tuple(map(str, [plugins] if isinstance(plugins, str | Path) else plugins))
+    registry = _registry(files, tuple(map(_content, files)))
     for problem in registry.problems:
         warnings.warn(str(problem), stacklevel=3)
     return registry
+
+
+@functools.lru_cache(maxsize=8)
+def _registry(files: tuple[str, ...], contents: tuple[object, ...]) -> Registry:
+    """One registry for as long as the loose `files` have these `contents`."""
+    return Registry(files)
+
+
+def _content(file: str) -> object:
+    with suppress(OSError):  # then the registry will say what is wrong
+        return os.path.abspath(file), Path(file).read_bytes()  # noqa: PTH100
+    return None
 
 
 def _several(registry: Registry, kind: str, wanted: object) -> list[Choice[Any]]:

@@ -27,17 +27,16 @@ from execvote._input.files import (
     write_file,
 )
 from execvote._input.names import fold, match, nearest, plural, printable, suggest
-from execvote._input.options import exact
+from execvote._input.options import exact, structure
+from execvote._input.values import toml_value
 from execvote._model.bits import PackedBallots
-from execvote._model.block import Winners, allocation, places
 from execvote._model.context import DefaultLimit
 from execvote._model.election import promote
 from execvote._model.limits import require_size
 from execvote._model.plain import parse_slate
-from execvote._plugins.blocks import elect_block
-from execvote._plugins.branches import Branches
 from execvote._plugins.calls import run_rule
-from execvote._plugins.choice import Choice, running_plugins
+from execvote._plugins.choice import Choice
+from execvote._plugins.installed import running_plugins
 from execvote._plugins.kinds import Executor, Job, OpenStore, Prover, Report, Result, Step, Store
 from execvote._plugins.loading import Setup
 from execvote._plugins.reading import read_file
@@ -45,7 +44,6 @@ from execvote._plugins.registry import Registry
 
 __all__ = [
     "Attempt",
-    "Branches",
     "Cell",
     "Choice",
     "DefaultLimit",
@@ -69,9 +67,6 @@ __all__ = [
     "Step",
     "Store",
     "Terminal",
-    "Winners",
-    "allocation",
-    "elect_block",
     "exact",
     "fold",
     "guess_encoding",
@@ -81,7 +76,6 @@ __all__ = [
     "parse_choice",
     "parse_slate",
     "parse_toml",
-    "places",
     "plural",
     "printable",
     "promote",
@@ -94,7 +88,9 @@ __all__ = [
     "results_reply",
     "run_rule",
     "running_plugins",
+    "structure",
     "suggest",
     "toml_or_text",
+    "toml_value",
     "write_file",
 ]

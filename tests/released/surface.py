@@ -10,9 +10,16 @@ import typer
 
 from execvote._cli.app import _application
 from execvote._plugins import hookspecs
+from execvote._plugins.kinds import KINDS
 from execvote.host import Registry
 
-MODULES = ("execvote", "execvote.host", "execvote.testing", "execvote_plugins.toolkit")
+MODULES = (
+    "execvote",
+    "execvote.host",
+    "execvote.harness",
+    "execvote.testing",
+    "execvote_plugins.toolkit",
+)
 
 
 def parameters(function):
@@ -65,7 +72,7 @@ def surface():
             f"{kind} {name}": sorted(f.alias for f in attrs.fields(found.factory) if f.init)
             if attrs.has(found.factory)
             else []
-            for kind in (hook.removeprefix("execvote_") for hook in hooks)
+            for kind in KINDS
             for name, found in registry.plugins(kind).items()
         },
         "flags": {name: flags(command) for name, command in program.commands.items()},

@@ -23,7 +23,7 @@ from execvote._cli.run import run
 from execvote._cli.terminal import Terminal
 from execvote._input.errors import ExecvoteError, InputError, NotApplicable, OutOfTime, PluginError
 from execvote._input.names import printable
-from execvote._plugins.choice import Installed
+from execvote._plugins.installed import Installed
 from execvote._plugins.registry import Registry
 
 _HELP = """Elect a government, and test the rules that do.

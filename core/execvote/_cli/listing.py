@@ -10,8 +10,9 @@ from execvote._cli.terminal import Terminal
 from execvote._input.errors import ExecvoteError
 from execvote._input.names import match
 from execvote._input.options import option_fields
-from execvote._plugins.choice import Installed, plain, toml_value
+from execvote._input.values import plain, toml_value
 from execvote._plugins.guarantees import declared
+from execvote._plugins.installed import Installed
 from execvote._plugins.kinds import KINDS
 from execvote._plugins.registry import Registry
 

@@ -14,11 +14,10 @@ from typing import Any
 
 import attrs
 
-from execvote._harness.per_election import Layout, election_records, with_statistics
+from execvote._harness.per_election import Layout, election_records
 from execvote._harness.results import RESULTS_VERSION, Results
-from execvote._harness.run import Progress, Run
+from execvote._harness.run import Progress, Run, plugin_versions
 from execvote._harness.spec import Spec
-from execvote._harness.totals import plugin_versions
 from execvote._input.errors import InputError, PluginError, located
 from execvote._input.files import DRAFTS, require_version, write_file, writing
 from execvote._plugins.choice import Choice
@@ -37,14 +36,11 @@ def run_spec(
     progress: Progress,
 ) -> Results:
     """Run `spec`. With `out`, go on from what is stored there, and write the reports."""
-    setup = registry.setup(spec.plugins)
-    kept = _Kept(store_plugin, out) if out else _Kept.temporary(registry)
+    kept = RunStore(store_plugin, out) if out else RunStore.temporary(registry)
     with kept.opened(create=True) as store:
-        _begin(spec, setup.numpy, kept.folder, store)
-        run = Run(spec, executor, setup, store, progress)
+        _begin(spec, registry.setup([]).numpy, kept.folder, store)
+        run = Run(spec, registry, executor, store, progress)
         results = run.results()
-        if spec.measures:
-            results = with_statistics(results, election_records(results, run.layout(), store))
         if out is None:
             return kept.attached(results, run.layout())
         matrix = tuple(attrs.evolve(entry, witness=entry.evidence) for entry in results.matrix)
@@ -65,7 +61,7 @@ def _begin(spec: Spec, numpy: str, folder: Path, store: OpenStore) -> None:
         store.put("results", None)
         _remove_reports(folder, store, keep=())
     store.put("spec", spec.content)
-    store.put("plugins", plugin_versions(spec))
+    store.put("plugins", plugin_versions(spec.plugins))
     store.put("fingerprints", fingerprints)
     store.put("numpy", numpy)
 
@@ -76,18 +72,21 @@ def rebuild_reports(folder: Path, registry: Registry, keeper: object = "sqlite")
     `keeper` is the run's store, in any form that `Registry.choose` takes. Raises `InputError` if
     there is no finished run.
     """
-    kept = _Kept(registry.choose("stores", keeper), folder)
+    kept = RunStore(registry.choose("stores", keeper), folder)
     with kept.opened(create=False) as store:
         with located(folder):
             if (data := store.get("results")) is None or store.get("inputs") is None:
                 raise InputError("this run is not finished. Run the same command again to go on.")
             require_version(data.get("version"), RESULTS_VERSION, "run")
         results = kept.attached(Results.from_json(data), store.get("layout"))
+        if not os.access(folder, os.W_OK):
+            warning = f"{folder} is read-only, so its report files are left as they are."
+            return attrs.evolve(results, warnings=(*results.warnings, warning))
         return _write_reports(results, registry, folder, store)
 
 
 @attrs.define(eq=False)
-class _Kept:
+class RunStore:
     """A run's store. Its results hold on to this, to read each election's from there later."""
 
     plugin: Choice[Store]
@@ -95,7 +94,7 @@ class _Kept:
     _open: OpenStore | None = None
 
     @classmethod
-    def temporary(cls, registry: Registry) -> "_Kept":
+    def temporary(cls, registry: Registry) -> "RunStore":
         """A store that goes when the results do."""
         kept = cls(registry.choose("stores", "sqlite"), Path(tempfile.mkdtemp(prefix="execvote-")))
         weakref.finalize(kept, shutil.rmtree, kept.folder, ignore_errors=True)

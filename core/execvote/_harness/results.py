@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import attrs
 
+from execvote._harness.migration import migrated
 from execvote._input.errors import InputError
+from execvote._input.files import require_version
 from execvote._input.names import plural
 from execvote._model.display import Tabular, html_table
 from execvote._model.election import Election
@@ -17,8 +19,10 @@ if TYPE_CHECKING:
 
 RESULTS_VERSION = 1
 Z_95 = 1.959963984540054
+"""The standard deviations on either side of a 95% normal interval."""
 
 Status = Literal["proved", "claimed", "refuted", "not-refuted", "not-applicable", "error"]
+"""What a cell of the verdict matrix says."""
 
 
 def wilson(successes: int, trials: int) -> tuple[float, float]:
@@ -111,6 +115,8 @@ class Mean:
     """The least and the greatest value."""
     difference: Difference | None = None
     ratio: Ratio | None = None
+    groups: dict[str, dict[str, float]] | None = None
+    """With `by_group`, the "mean" and the "median" of each group of voters, by its label."""
 
 
 @attrs.frozen
@@ -124,6 +130,8 @@ class ScenarioResults:
     sweep: dict[str, Any]
     cells: tuple[Cell, ...]
     measures: tuple[Mean, ...]
+    shares: dict[str, float] = attrs.field(factory=dict)
+    """With `by_group`, each group's mean share of the voters."""
 
     @property
     def rows(self) -> tuple[Cell | Mean, ...]:
@@ -241,7 +249,7 @@ class Failure:
     trace: str = ""
 
 
-_NESTED = ("interval", "quartiles", "extremes", "difference", "ratio")
+_NESTED = ("interval", "quartiles", "extremes", "difference", "ratio", "groups")
 
 
 def _flat_statistics(mean: Mean) -> dict[str, float | None]:
@@ -250,6 +258,8 @@ def _flat_statistics(mean: Mean) -> dict[str, float | None]:
     flat["min"], flat["max"] = mean.extremes or (None, None)
     interval = mean.difference.interval if mean.difference else None
     flat["difference_low"], flat["difference_high"] = interval or (None, None)
+    for label, figures in (mean.groups or {}).items():
+        flat |= {f"{name} [{label}]": value for name, value in figures.items()}
     return flat | {"ratio": mean.ratio.median if mean.ratio else None}
 
 
@@ -282,7 +292,7 @@ def _converter() -> "cattrs.Converter":
     return converter
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Results(_Stored):
     """Everything that a run found."""
 
@@ -299,7 +309,7 @@ class Results(_Stored):
     plugins: tuple[dict[str, Any], ...]
     settings: dict[str, Any] = attrs.field(factory=dict)
     """The spec as it was resolved: `seconds`, `domain`, the options of its `rules`, `checks` and
-    `scenarios`, and the one-line `definitions` of its rules and checks.
+    `scenarios`, the one-line `definitions` of its rules and checks, and who ran `in_blocks`.
     """
     version: int = RESULTS_VERSION
     _per_election: Callable[[], Iterator[dict[str, Any]]] | None = attrs.field(
@@ -316,18 +326,42 @@ class Results(_Stored):
     def iter_election_records(self) -> Iterator[dict[str, Any]]:
         """As `election_records`, one at a time, so that memory stays flat."""
         if self._per_election is None:
-            raise InputError("these results do not have each election's. Run the spec again.")
+            raise InputError("no results for single elections were stored. Run the spec again.")
         return self._per_election()
 
     def entry(self, rule: str, axiom: str) -> Entry:
         """The cell of the verdict matrix for this rule and axiom."""
         return self.matrix[self.rules.index(rule) * len(self.axioms) + self.axioms.index(axiom)]
 
+    def swept(self, scenario: str, rule: str) -> dict[str, Any]:
+        """A column "sweep.KEY" for each swept key, with its value for `scenario` and `rule`.
+
+        A rule's key that a scenario sweeps too is "sweep.rule.KEY".
+        """
+        scenarios, rules = self._sweeps
+        return scenarios[scenario] | rules[rule]
+
+    @functools.cached_property
+    def _sweeps(self) -> tuple[dict[str, dict[str, Any]], dict[str, dict[str, Any]]]:
+        own = {r: self.settings["rule_sweeps"].get(r, {}).get("sweep", {}) for r in self.rules}
+        keys = dict.fromkeys(key for scenario in self.scenarios for key in scenario.sweep)
+        names = {k: f"sweep.{'rule.' * (k in keys)}{k}" for sweep in own.values() for k in sweep}
+        return (
+            {s.name: {f"sweep.{key}": s.sweep.get(key) for key in keys} for s in self.scenarios},
+            {r: {name: sweep.get(key) for key, name in names.items()} for r, sweep in own.items()},
+        )
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        """The results that `to_json` gave `data` for, in this release or an earlier one."""
+        require_version(data.get("version", 1), RESULTS_VERSION, "results file")
+        return _converter().structure(migrated(data), cls)
+
     def records(self) -> list[dict[str, Any]]:
         """One record for each scenario, rule and axiom or measure."""
         return [
             {"scenario": scenario.name, "elections": scenario.elections}
-            | {f"sweep.{key}": value for key, value in scenario.sweep.items()}
+            | self.swept(scenario.name, row.rule)
             | {k: v for k, v in attrs.asdict(row).items() if k not in _NESTED}
             | ({"share": row.share} if isinstance(row, Cell) else _flat_statistics(row))
             | dict(zip(("low", "high"), row.interval or (None, None), strict=True))

@@ -1,222 +1,277 @@
-"""Running a spec: hand out what is not yet known, fold what comes back, draw conclusions."""
+"""Running a spec: hand out what is not yet known, fold what comes back, ask for conclusions."""
 
 import hashlib
+import itertools
 import json
-import math
+import re
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
 
+from execvote._harness import tally
+from execvote._harness.columns import Column, load_columns, windows
 from execvote._harness.jobs import CountJob
-from execvote._harness.matrix.entries import best_guarantee
-from execvote._harness.matrix.search_job import Question, SearchJob
-from execvote._harness.per_election import Layout
-from execvote._harness.results import Results
+from execvote._harness.per_election import Layout, whole_columns
+from execvote._harness.results import Failure, Results, ScenarioResults
+from execvote._harness.scenarios import Scenario, Source
 from execvote._harness.spec import Spec
-from execvote._harness.totals import Totals
-from execvote._model.domain import SETTINGS, Domain, includes
-from execvote._model.election import PowerSetting
+from execvote._harness.tally import Tally
+from execvote._model.streams import derive_seed
 from execvote._plugins.choice import Choice
-from execvote._plugins.kinds import Axiom, Executor, Job, OpenStore, Result
-from execvote._plugins.loading import Setup
-from execvote._plugins.target import Search
+from execvote._plugins.kinds import KINDS, Executor, Job, OpenStore, Result
+from execvote._plugins.registry import Registry
 
 Progress = Callable[[str, int, int], None]
 """Told the stage, and how many of how many results it has."""
 
-ATTACK_SECONDS = 120.0
-"""After so long, the attack on one rule's guarantees is cut short."""
-DEFAULT_CALLS = 2_000
-
-_BLOCK = 1_000  # elections whose stored results are looked up at once
 _BATCH_SECONDS = 0.2
 
 
-def _key(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+def file_name(*labels: str) -> str:
+    """A name for these `labels` that is safe on any disk, and differs when they do."""
+    joined = "--".join(labels)
+    safe = "--".join(re.sub(r"[^a-z0-9]+", "-", label.lower()).strip("-")[:60] for label in labels)
+    return joined if safe == joined else f"{safe}-{derive_seed(*labels) % 16**6:06x}"
 
 
 class Run:
-    """One run of `spec`. It computes only what `store` lacks."""
+    """One run of a `spec` with the plugins of `registry`. It computes only what `store` lacks.
+
+    Its jobs go to `executor`, and `progress` hears of them. The hook `execvote_conclude` gets it
+    once all elections are counted. Rules and checks go by their indexes r and c in the spec.
+    """
 
     def __init__(
         self,
         spec: Spec,
+        registry: Registry,
         executor: Choice[Executor],
-        setup: Setup,
         store: OpenStore,
         progress: Progress,
     ) -> None:
-        self._spec, self._executor, self._setup = spec, executor, setup
-        self._store, self._progress = store, progress
-        rules, checks = ([c.fingerprint() for c in kind] for kind in (spec.rules, spec.checks))
-        terms = spec.seconds, attrs.astuple(spec.domain)
-        self._cells = [
-            [_key(rule, check, terms) for check in [*checks, "winners"]] for rule in rules
-        ]
-        self._totals = Totals(spec, list(self._series()))
+        self.spec, self.registry = spec, registry
+        self._executor, self._store, self._progress = executor, store, progress
+        self._used = list(spec.plugins)
+        self._fingerprints: dict[int, tuple[Choice[Any], str]] = {}
+        self._series = dict(zip(map(id, spec.sources), self._keys(), strict=True))
+        self._tallies: dict[str, Tally] = defaultdict(Tally)
+        self._failures: dict[str, Failure] = {}
+        self._block_failures: set[str] = set()
+        self._quick: dict[str, set[str]] = defaultdict(set)
         self._stage, self._have, self._need = "", 0, 0
-        self._computed: Counter[str] = Counter()
-        self._fingerprints: dict[int, str] = {}
+
+    def key(self, *parts: object) -> str:
+        """A series' name: a hash of all the `parts` that decide its results, plugins among them."""
+
+        def fingerprint(plugin: Choice[Any]) -> str:
+            if id(plugin) not in self._fingerprints:
+                self._fingerprints[id(plugin)] = plugin, plugin.fingerprint()
+            return self._fingerprints[id(plugin)][1]
+
+        return hashlib.sha256(json.dumps(parts, default=fingerprint).encode()).hexdigest()[:24]
+
+    def tallies(self, r: int, c: int) -> list[tuple[Source, Tally]]:
+        """For each source of elections, how rule r did on check c."""
+        return [(s, self._tallies[self._series[id(s)][r][c]]) for s in self.spec.sources]
+
+    def columns(self, scenario: Scenario, r: int, c: int) -> Iterator[Column]:
+        """The results of rule r and check c for each election of `scenario`, in order."""
+        for source in scenario.sources:
+            for window in windows(source.elections):
+                yield from whole_columns(self._store, [self._series[id(source)][r][c]], window)[0]
+
+    def answers(
+        self,
+        stage: str,
+        series: Sequence[str],
+        jobs: Callable[[set[str]], Iterable[Job]],
+        plugins: Iterable[Choice[Any]] = (),
+    ) -> dict[str, Result]:
+        """The one result, numbered 0, of each of `series`: from the store, or else from `jobs`.
+
+        That is told which are missing. `stage` names the work, and `plugins` are those that it
+        uses beside the spec's.
+        """
+        self._used += plugins
+        found = {result.series: result for result in self._store.load(series, range(1))}
+        self._stage, self._have, self._need = stage, len(found), len(series)
+
+        def take(result: Result) -> None:
+            found[result.series] = result
+            self._have += 1
+
+        self._work(iter(jobs(set(series) - found.keys())), take)
+        return found
+
+    def fail(self, detail: str, where: str, *labels: str, times: int = 1, **more: Any) -> None:
+        """Report a failure, seen `where` so many `times`, from the `detail` of its result.
+
+        `labels` name the file for its election, and `more` replaces parts of the detail.
+        """
+        error = json.loads(detail) | more
+        if before := self._failures.get(error["message"]):
+            self._failures[before.message] = attrs.evolve(before, times=before.times + times)
+            return
+        content = error.get("content")
+        path = content and f"failures/{len(self._failures) + 1}-{file_name(*labels)}.toml"
+        failure = Failure(error["message"], where, times, path, content, error["trace"])
+        self._failures[failure.message] = failure
 
     def results(self) -> Results:
-        spec = self._spec
-        elections = sum(source.elections for source in spec.sources)
-        self._work("Counting", elections * sum(map(len, self._cells)), self._batches())
-        questions = [self._questions(r) for r in range(len(spec.rules))]
-        jobs = self._searches(questions, spec.searches, spec.budget, [math.inf] * len(questions))
-        self._work("Searching", sum(map(len, questions)), jobs)
-        self._attack()
-        return self._totals.results()
+        """Count all elections, and return what the run and its plugins make of them."""
+        spec = self.spec
+        cells = len(spec.rules) * (len(spec.checks) + 1)
+        self._stage, self._need = "Counting", cells * sum(s.elections for s in spec.sources)
+        computed: Counter[str] = Counter()
+
+        def take(result: Result) -> None:
+            column = Column.of(result)
+            computed[result.series] += len(column.numbers)
+            self._fold(result.series, column)
+
+        self._work((job for s in spec.sources for job in self._batches(s, computed)), take)
+        self._note_failures()
+        labels = (tuple(c.label for c in kind) for kind in (spec.rules, spec.axioms, spec.measures))
+        rules, axioms, measures = labels
+        scenarios = tuple(map(self._scenario, spec.scenarios))
+        settings = spec.settings() | {"in_blocks": self._in_blocks()}
+        results = Results(
+            spec.name, spec.seed, rules, axioms, measures, scenarios, (), {}, (), (), (), settings
+        )
+        for changes in self.registry.ask("execvote_conclude", run=self, results=results):
+            results = attrs.evolve(results, **changes)
+        unexplained = sorted(self._block_failures - self._failures.keys())
+        slow = "That was in a block, so those elections were done one by one."
+        return attrs.evolve(
+            results,
+            failures=(*self._failures.values(), *results.failures),
+            warnings=(*spec.warnings, *(f"{each.rstrip('.')}. {slow}" for each in unexplained)),
+            plugins=plugin_versions(self._used),
+        )
 
     def layout(self) -> Layout:
         """Where the store has each election's results."""
-        sources = [(s.name, source) for s in self._spec.scenarios for source in s.sources]
-        pairs = zip(sources, self._totals.series, strict=True)
-        return [(name, source.label, source.elections, series) for (name, source), series in pairs]
+        return [
+            (scenario.name, source.label, source.elections, self._series[id(source)])
+            for scenario in self.spec.scenarios
+            for source in scenario.sources
+        ]
 
-    def _work(self, stage: str, need: int, jobs: Iterator[Job]) -> None:
-        self._stage, self._have, self._need = stage, 0, need
-        self._fold([])
-
-        self._executor.origin.guard(self._collect, jobs)
-        if self._have != need:
-            raise self._executor.origin.failure(f"returned {self._have:,} of {need:,} results.")
-
-    def _collect(self, jobs: Iterator[Job]) -> None:
-        answers = self._executor.plugin.run(jobs, self._setup)
-        try:
-            for results in answers:
-                self._store.save(results)
-                for result in results:
-                    self._computed[result.series] += 1
-                self._fold(results)
-        finally:
-            if isinstance(answers, Generator):  # so that its workers stop now
-                answers.close()
-
-    def _fold(self, results: Iterable[Result]) -> None:
-        for result in results:
-            self._totals.add(result)
-            self._have += 1
-        self._progress(self._stage, self._have, self._need)
-
-    def _stored(self, series: list[str], numbers: range) -> dict[tuple[str, int], Result]:
-        """Fold what the store has of these results, and return them by key."""
-        results = list(self._store.load(series, numbers))
-        self._fold(results)
-        return {(result.series, result.number): result for result in results}
-
-    def _series(self) -> Iterator[list[list[str]]]:
+    def _keys(self) -> Iterator[list[list[str]]]:
+        """For each source, `series[r][c]`. After a rule's checks come its winners."""
+        spec = self.spec
+        terms = spec.seconds, attrs.astuple(spec.domain)
+        checks = [*spec.axioms, *((measure, spec.by_group) for measure in spec.measures), "winners"]
+        cells = [[self.key(rule, check, terms) for check in checks] for rule in spec.rules]
         twins: Counter[str] = Counter()  # equal sources under two names still count apart
-        for source in self._spec.sources:
-            twins[fingerprint := source.fingerprint()] += 1
-            yield [
-                [_key(fingerprint, twins[fingerprint], cell) for cell in row] for row in self._cells
+        for source in spec.sources:
+            twins[own := source.fingerprint()] += 1
+            yield [[self.key(own, twins[own], cell) for cell in row] for row in cells]
+
+    def _work(self, jobs: Iterator[Job], take: Callable[[Result], None]) -> None:
+        def collect() -> None:
+            answers = self._executor.plugin.run(jobs, self.registry.setup(self._used))
+            try:
+                for results in answers:
+                    self._store.save(results)
+                    for result in results:
+                        take(result)
+                    self._progress(self._stage, self._have, self._need)
+            finally:
+                if isinstance(answers, Generator):  # so that its workers stop now
+                    answers.close()
+
+        self._progress(self._stage, self._have, self._need)
+        self._executor.origin.guard(collect)
+        if self._have != self._need:
+            raise self._executor.origin.failure(
+                f"returned {self._have:,} of {self._need:,} results."
+            )
+
+    def _fold(self, series: str, column: Column) -> None:
+        self._tallies[series].add(column)
+        self._have += len(column.numbers)
+        self._block_failures.update(filter(None, [column.warning]))
+        for kind in column.quick:
+            self._quick[kind].add(series)
+
+    def _batches(self, source: Source, computed: Counter[str]) -> Iterator[Job]:
+        """Fold what the store has of `source`, and make jobs for the rest."""
+        spec, series = self.spec, self._series[id(source)]
+        flat, started = [key for row in series for key in row], time.monotonic()
+        plugins = spec.rules, spec.checks, series, spec.seconds, spec.domain, spec.by_group
+        for window in windows(source.elections):
+            stored = [
+                (k, c) for k, own in load_columns(self._store, flat, window).items() for c in own
             ]
-
-    def _batches(self) -> Iterator[Job]:
-        spec = self._spec
-        for source, series in zip(spec.sources, self._totals.series, strict=True):
-            flat, started = [key for row in series for key in row], time.monotonic()
-            for first in range(0, source.elections, _BLOCK):
-                block = range(first, min(first + _BLOCK, source.elections))
-                done = self._stored(flat, block)
-                todo = [n for n in block if not all((key, n) in done for key in flat)]
-                while todo:
+            starting = defaultdict(list)
+            for key, column in stored:
+                self._fold(key, column)
+                starting[column.numbers.start].append((key, column))
+            self._progress(self._stage, self._have, self._need)
+            # Between two cuts, each series is either all stored or all missing.
+            cuts = {n for _, column in stored for n in (column.numbers.start, column.numbers.stop)}
+            done: dict[str, Column] = {}
+            for start, stop in itertools.pairwise(sorted({window.start, window.stop, *cuts})):
+                done = {k: c for k, c in (*done.items(), *starting[start]) if start in c.numbers}
+                while start < stop and len(done) < len(flat):
                     # Batches grow with the measured pace, and shrink to share out the last ones.
-                    elapsed = time.monotonic() - started + 1e-3
-                    pace = max(self._computed[key] for key in flat) / elapsed
-                    size = 1 + int(min(pace * _BATCH_SECONDS, (source.elections - todo[0]) / 4))
-                    numbers, todo = todo[:size], todo[size:]
-                    known = {
-                        (key, n): done[key, n] for n in numbers for key in flat if (key, n) in done
-                    }
-                    yield CountJob(
-                        source,
-                        numbers,
-                        spec.rules,
-                        spec.checks,
-                        series,
-                        spec.seconds,
-                        spec.domain,
-                        known,
-                    )
+                    pace = max(computed[key] for key in flat) / (time.monotonic() - started + 1e-3)
+                    most = pace * _BATCH_SECONDS
+                    size = 1 + int(min(most, max(most, source.elections - start) / 4))
+                    numbers = range(start, start := min(start + size, stop))
+                    known = {key: column.within(numbers) for key, column in done.items()}
+                    yield CountJob(source, numbers, *plugins, known)
 
-    def _questions(self, r: int) -> list[Question]:
-        """For each axiom one question, and a second where a guarantee depends on the power."""
-        spec, questions = self._spec, []
-        for a, axiom in enumerate(spec.questioned(spec.rules[r])):
-            guarantee = best_guarantee(spec.rules[r].promised(axiom), spec.domain)
-            powers: list[PowerSetting] = [spec.domain.power]
-            if guarantee and not includes(guarantee.power, spec.domain.power):
-                powers.append(guarantee.power)
-            samples = self._totals.violations(r, a)
-            for power in powers:
-                narrower = SETTINGS[: SETTINGS.index(power) + 1]
-                sample = next((samples[p] for p in narrower if p in samples), None)
-                sampled = sample and (sample[0].fingerprint(), sample[0].name, sample[1])
-                question = self._ask(r, a, axiom, power, spec.searches, spec.budget, sampled)
-                questions.append(attrs.evolve(question, sample=sample))
-        return questions
+    def _scenario(self, scenario: Scenario) -> ScenarioResults:
+        spec, sampled = self.spec, scenario.sources[0].generated
+        cells, means = [], []
+        for (r, rule), (c, check) in itertools.product(
+            enumerate(spec.rules), enumerate(spec.checks)
+        ):
+            tallies = [self._tallies[self._series[id(s)][r][c]] for s in scenario.sources]
+            if c < len(spec.axioms):
+                cells.append(tally.cell(rule.label, check.label, tallies, sampled))
+            else:
+                means.append(tally.mean(rule.label, check.label, tallies))
+        about = scenario.name, scenario.elections, sampled, scenario.family, scenario.sweep
+        return ScenarioResults(*about, tuple(cells), tuple(means))
 
-    def _ask(
-        self,
-        r: int,
-        a: int,
-        axiom: Choice[Axiom],
-        power: PowerSetting,
-        searches: Sequence[Choice[Search]],
-        *terms: object,
-    ) -> Question:
-        """A question whose answer the totals await. `terms` are whatever else decides it."""
-        spec = self._spec
-        plugins = (spec.rules[r], axiom, *searches, *spec.libraries, *spec.provers)
-        domain = Domain(power, spec.domain.blanks)
-        prints = [self._fingerprint(plugin) for plugin in plugins]
-        series = _key(prints, spec.seed, spec.seconds, attrs.astuple(domain), terms)
-        self._totals.expect_hunt(r, a, series, power)
-        return Question(series, axiom, domain)
+    def _note_failures(self) -> None:
+        """One failure for each distinct message, with the first election that brought it on."""
+        spec = self.spec
+        for (r, rule), (c, check) in itertools.product(
+            enumerate(spec.rules), enumerate(spec.checks)
+        ):
+            for source, counted in self.tallies(r, c):
+                if "error" in counted.first:
+                    number, detail = counted.first["error"]
+                    error, content = json.loads(detail), None
+                    if error.get("drawn", True) and error["message"] not in self._failures:
+                        content = source.election(number).to_dict()
+                    names = source.place(number), rule.label, check.label
+                    self.fail(detail, *names, times=counted.counts["error"], content=content)
 
-    def _fingerprint(self, plugin: Choice[Any]) -> str:
-        if id(plugin) not in self._fingerprints:
-            self._fingerprints[id(plugin)] = plugin.fingerprint()
-        return self._fingerprints[id(plugin)]
+    def _in_blocks(self) -> dict[str, dict[str, bool]]:
+        """For each generator, rule, axiom and measure, whether it took some block."""
+        found: dict[str, dict[str, bool]] = defaultdict(dict)
+        for source in self.spec.sources:
+            for rule, row in zip(self.spec.rules, self._series[id(source)], strict=True):
+                uses = [(source.origin, key) for key in row]
+                for plugin, key in [*uses, *zip((*self.spec.checks, rule), row, strict=True)]:
+                    if isinstance(plugin, Choice):
+                        own, quick = found[plugin.origin.kind], self._quick[plugin.origin.kind]
+                        own[plugin.label] = own.get(plugin.label, False) or key in quick
+        return dict(found)
 
-    def _attack(self) -> None:
-        """Try each further search on the guarantees from outside that still stand."""
-        spec = self._spec
-        seconds = [ATTACK_SECONDS] * len(spec.rules)
-        for search in spec.attackers:
-            calls = getattr(search.plugin, "calls", DEFAULT_CALLS)
-            questions: list[list[Question]] = [[] for _ in spec.rules]
-            for r, rule in enumerate(spec.rules):
-                trusted = spec.on_trust(rule)
-                for a, axiom in enumerate(spec.questioned(rule)):
-                    power = None if axiom.options else trusted.get(axiom.name)
-                    if power and self._totals.stands(r, a, power):
-                        question = self._ask(r, a, axiom, power, [search], "attack", calls)
-                        questions[r].append(attrs.evolve(question, certify=False))
-            if need := sum(map(len, questions)):
-                jobs = self._searches(questions, [search], calls, seconds)
-                self._work(f"Attacking guarantees with {search.label}", need, jobs)
-            for r, asked in enumerate(questions):
-                seconds[r] -= sum(self._totals.seconds(question.series) for question in asked)
 
-    def _searches(
-        self,
-        questions: list[list[Question]],
-        searches: Sequence[Choice[Search]],
-        budget: int,
-        seconds: Sequence[float],
-    ) -> Iterator[Job]:
-        """A job for each rule, with the `questions` that the store cannot answer."""
-        spec = self._spec
-        for rule, asked, total in zip(spec.rules, questions, seconds, strict=True):
-            done = self._stored([question.series for question in asked], range(1))
-            if todo := [question for question in asked if (question.series, 0) not in done]:
-                limits = spec.seed, spec.seconds, budget, max(0.0, total)
-                yield SearchJob(rule, todo, searches, spec.libraries, *limits, provers=spec.provers)
+def plugin_versions(plugins: Iterable[Choice[Any]]) -> tuple[dict[str, Any], ...]:
+    """Each of `plugins`, once."""
+    origins = {(choice.origin.kind, choice.name): choice.origin for choice in plugins}
+    return tuple(
+        {"kind": KINDS[o.kind], "name": o.name, "package": o.package, "version": o.version}
+        for o in origins.values()
+    )

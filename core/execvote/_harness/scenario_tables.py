@@ -14,10 +14,10 @@ from execvote._harness.sweeps import MAX_SCENARIOS, combinations, labelled, over
 from execvote._input.errors import InputError, located
 from execvote._input.names import fold, nearest, require_distinct, suggest
 from execvote._input.options import expect, split, structure
+from execvote._input.values import plain
 from execvote._model.election import Election
 from execvote._model.limits import require_size
 from execvote._model.slate import Slate
-from execvote._plugins.choice import plain
 from execvote._plugins.kinds import Reading
 from execvote._plugins.reading import read_file
 from execvote._plugins.registry import Registry

@@ -1,5 +1,6 @@
 """Where a run's elections come from."""
 
+import hashlib
 import json
 from typing import Any
 
@@ -7,9 +8,11 @@ import attrs
 
 from execvote._input.errors import InputError
 from execvote._input.names import plural
+from execvote._model.block import Block
 from execvote._model.election import Election
 from execvote._model.slate import Slate
 from execvote._model.streams import derive_seed, stream
+from execvote._plugins.blocks import generate_block
 from execvote._plugins.choice import Choice
 from execvote._plugins.kinds import Generator, Power
 
@@ -42,7 +45,25 @@ class Source:
         return [part for part in (self.origin, self.power) if isinstance(part, Choice)]
 
     def fingerprint(self) -> str:
-        return json.dumps([self.key, *(p.fingerprint() for p in self.plugins)])
+        groups = self.origin.groups.items() if isinstance(self.origin, Election) else ()
+        labels = {label: hashlib.sha256(own.tobytes()).hexdigest() for label, own in groups}
+        return json.dumps([self.key, labels, *(p.fingerprint() for p in self.plugins)])
+
+    @property
+    def marks(self) -> int:
+        """The size of one of its elections, were no ballots merged."""
+        given = len(self.origin.counts) if isinstance(self.origin, Election) else self.voters
+        return given * len(self.slate.columns)
+
+    def block(self, numbers: range) -> Block:
+        """The elections of these `numbers`, from a generator that takes blocks."""
+        assert isinstance(self.origin, Choice)
+        rngs = [stream(self.key, number, "ballots") for number in numbers]
+        return self.seeded(generate_block(self.origin, self.slate, self.voters, rngs), numbers)
+
+    def seeded(self, block: Block, numbers: range) -> Block:
+        """The `block` of these `numbers`, with the seeds of its rules' chance."""
+        return attrs.evolve(block, seeds=lambda: list(map(self.rule_seed, numbers)))
 
     def ballots(self, number: int) -> Election:
         """The election before the scenario's power is assigned."""

@@ -1,14 +1,12 @@
 """The spec of an experiment: read, checked and resolved before any work starts."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 from attrs.validators import ge, gt
 
-from execvote._harness.matrix.hunting import every_search, looks_up
 from execvote._harness.scenario_tables import ScenarioReader
 from execvote._harness.scenarios import Scenario, Source
 from execvote._harness.sweeps import swept
@@ -16,15 +14,16 @@ from execvote._input.errors import InputError, located
 from execvote._input.files import parse_toml, read_text, require_version
 from execvote._input.names import match, require_distinct, suggest
 from execvote._input.options import split, structure
+from execvote._input.values import plain
 from execvote._model.context import DEFAULT_SECONDS, TieBreak
-from execvote._model.domain import SETTINGS, Domain
-from execvote._model.election import PowerSetting
-from execvote._plugins.choice import Choice, plain
+from execvote._model.domain import Domain
+from execvote._plugins.choice import Choice
 from execvote._plugins.kinds import Axiom, Library, Measure, Prover, Rule
 from execvote._plugins.registry import Registry
 from execvote._plugins.target import Search
 
 SPEC_VERSION = 1
+MAX_CELLS = 250_000
 
 
 @attrs.frozen
@@ -42,6 +41,8 @@ class _SpecTable:
     search: dict[str, Any] = attrs.field(factory=dict)
     domain: dict[str, Any] = attrs.field(factory=dict)
     hunt: bool = False
+    by_group: bool = False
+    office_word: str = attrs.field(default="office", validator=attrs.validators.min_len(1))
     baseline: str | None = None
     name: str = ""
     seed: int = 0
@@ -71,27 +72,12 @@ class Spec:
     domain: Domain
     provers: tuple[Choice[Prover], ...]
     baseline: str | None
-    attackers: tuple[Choice[Search], ...]
-    """The further searches for guarantees that come from outside execvote."""
-    premises: dict[str, Choice[Axiom]]
-    """By name, the axioms that such guarantees are declared for."""
-
-    def questioned(self, rule: Choice[Rule]) -> list[Choice[Axiom]]:
-        """The spec's axioms, then any others whose guarantee settles one of them for `rule`."""
-        unlisted = (self.premises.get(name) for name in self.on_trust(rule))
-        return [*self.axioms, *(a for a in unlisted if a and a not in self.axioms)]
-
-    def on_trust(self, rule: Choice[Rule]) -> dict[str, PowerSetting]:
-        """The axioms on which the row of `rule` takes an outsider's word, and for what power."""
-        trusted: dict[str, PowerSetting] = {}
-        for axiom in self.axioms if not rule.origin.built_in else ():
-            for promise in rule.promised(axiom):
-                premise = self.premises.get(promise.via)
-                ours = premise and premise.origin.built_in  # else its implications are on trust too
-                for name in [promise.via] if ours else [promise.via, promise.axiom]:
-                    widest = max(trusted.get(name, "equal"), promise.power, key=SETTINGS.index)
-                    trusted[name] = min(widest, self.domain.power, key=SETTINGS.index)
-        return trusted
+    names_searches: bool
+    """Whether the spec chose its searches itself."""
+    by_group: bool
+    office_word: str
+    rule_sweeps: dict[str, dict[str, Any]]
+    """For the label of each rule from a sweep, its `family` and its `sweep` of values."""
 
     @property
     def sources(self) -> list[Source]:
@@ -104,15 +90,16 @@ class Spec:
     @property
     def plugins(self) -> list[Choice[Any]]:
         drawn = [plugin for source in self.sources for plugin in source.plugins]
-        searches = (*self.searches, *self.attackers, *self.libraries)
-        return [*self.rules, *self.checks, *drawn, *searches, *self.premises.values()]
+        return [*self.rules, *self.checks, *drawn, *self.searches, *self.libraries]
 
     def settings(self) -> dict[str, Any]:
         return {
             "seconds": self.seconds,
             "domain": attrs.asdict(self.domain),
-            "hunted": not all(map(looks_up, self.searches)),
+            "hunted": not all(getattr(s.plugin, "looks_up", False) for s in self.searches),
             "baseline": self.baseline,
+            "office_word": self.office_word,
+            "rule_sweeps": self.rule_sweeps,
             "better": {m.label: getattr(m.plugin, "better", None) for m in self.measures},
             "rules": {rule.label: rule.table() for rule in self.rules},
             "checks": {check.label: check.options for check in self.checks},
@@ -148,7 +135,7 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
 
     with located("rules"):
         variants = tuple(each for rule in table.rules for each in swept(rule, registry))
-    rules = choose("rules", "rules", variants)
+    rules = choose("rules", "rules", tuple(rule for rule, _ in variants))
     axioms = choose("axioms", "axioms", table.axioms)
     measures = choose("measures", "measures", table.measures)
     with located("search"):
@@ -156,7 +143,7 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
         searches = choose("searches", "methods", search.methods)
     if table.hunt:
         listed = {method.name: method for method in searches}
-        searches = tuple(listed.get(method.name, method) for method in every_search(registry))
+        searches = tuple(listed.get(method.name, method) for method in registry.searches())
     with located("domain"):
         domain = structure(Domain, table.domain)
     if not rules or not (axioms or measures):
@@ -167,13 +154,16 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
         named = table.baseline and registry.own_name("rules", table.baseline, unless=labels)
         baseline = named and match(named, labels, "rule")
     require_labels((*axioms, *measures), "axiom or measure")
-    premises = _premises(rules, axioms, registry)
-    attacked = premises and not split(table.search, ["methods"])[0]
-    used = {method.name for method in searches}
-    attackers = [s for s in every_search(registry) if s.name not in used] if attacked else []
     libraries, warnings = registry.libraries() if searches else ([], [])
     warnings += _unknown_guarantees(rules, axioms, registry)
     reader = ScenarioReader(table.seed, table.elections, registry, folder, warnings)
+    scenarios = reader.scenarios(table.scenarios)
+    sources = max(1, sum(len(scenario.sources) for scenario in scenarios))
+    if (cells := len(rules) * (len(axioms) + len(measures)) * sources) > MAX_CELLS:
+        raise InputError(
+            f"rules × axioms and measures × scenarios or files make {cells:,} cells, which is more "
+            f"than the limit of {MAX_CELLS:,}. Sweep fewer values, or split the spec."
+        )
     return Spec(
         table.name or name,
         table.seed,
@@ -181,7 +171,7 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
         rules,
         axioms,
         measures,
-        reader.scenarios(table.scenarios),
+        scenarios,
         searches,
         tuple(libraries),
         search.budget,
@@ -191,25 +181,11 @@ def parse_spec(content: Mapping[str, Any], registry: Registry, folder: Path, nam
         domain,
         tuple(registry.defaults("provers")),
         baseline,
-        tuple(attackers),
-        premises,
+        bool(split(table.search, ["methods"])[0]),
+        table.by_group,
+        table.office_word,
+        {rule.label: sweep for rule, (_, sweep) in zip(rules, variants, strict=True) if sweep},
     )
-
-
-def _premises(
-    rules: Iterable[Choice[Rule]], axioms: Sequence[Choice[Axiom]], registry: Registry
-) -> dict[str, Choice[Axiom]]:
-    listed = {axiom.name: axiom for axiom in axioms if not axiom.options}
-    foreign = (rule for rule in rules if not rule.origin.built_in)
-    premises = {}
-    for name in (p.via for rule in foreign for axiom in axioms for p in rule.promised(axiom)):
-        if name in listed:
-            premises[name] = listed[name]
-        elif name not in premises:
-            label = f"{name} (as declared)" if name in (axiom.label for axiom in axioms) else name
-            with suppress(InputError):  # it is not installed, or needs options
-                premises[name] = registry.choose("axioms", {"name": name, "label": label})
-    return premises
 
 
 def _unknown_guarantees(

@@ -9,25 +9,26 @@ import numpy as np
 
 from execvote._input.errors import InputError, located
 from execvote._input.options import expect, split
-from execvote._plugins.choice import plain, toml_value
-from execvote._plugins.discovery import name_of
+from execvote._input.values import plain, toml_value
+from execvote._plugins.contracts import name_of
 from execvote._plugins.registry import Registry
 
 MAX_SCENARIOS = 2_000
 
 
-def swept(rule: object, registry: Registry) -> Iterator[object]:
-    """A rule of a spec, once for each combination of the values that it sweeps."""
+def swept(rule: object, registry: Registry) -> Iterator[tuple[object, dict[str, Any]]]:
+    """A rule of a spec for each combination that it sweeps, with its family and those values."""
     own, options = split(rule if isinstance(rule, Mapping) else {}, ("sweep", "label"))
     if "sweep" not in own:
-        yield rule
+        yield rule, {}
         return
     given = options.get("name", "")
     with located("label"):
         name = registry.own_name("rules", given) if isinstance(given, str) else name_of(given)
         family = expect(own.get("label", name), str)
     for values in combinations(own["sweep"], MAX_SCENARIOS):
-        yield overlaid(options, values) | {"label": labelled(family, values)}
+        variant = overlaid(options, values) | {"label": labelled(family, values)}
+        yield variant, {"family": family, "sweep": plain(values)}
 
 
 def labelled(family: str, values: Mapping[str, Any]) -> str:

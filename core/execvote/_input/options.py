@@ -95,7 +95,7 @@ def structure(
     """An instance of `cls` with the options in `table`.
 
     Paths are relative to `folder`. The keys in `also` were taken out by the caller, and
-    are only suggested.
+    are only suggested. Raises `InputError`, which names the key.
     """
     fields = option_fields(cls)
     values = keyed(table, [*fields, *also])
@@ -161,9 +161,14 @@ def _converter() -> "cattrs.Converter":
     converter.register_structure_hook(
         Path, lambda value, _: value if isinstance(value, Path) else Path(expect(value, str))
     )
+    converter.register_structure_hook_func(attrs.has, _nested)
     compound: tuple[Any, ...] = (Literal, tuple, list, dict, types.UnionType, typing.Union)
     converter.register_structure_hook_func(lambda t: typing.get_origin(t) in compound, _compound)
     return converter
+
+
+def _nested(value: Any, kind: Any) -> Any:
+    return value if isinstance(value, kind) else structure(kind, value)
 
 
 def _compound(value: Any, kind: Any) -> Any:

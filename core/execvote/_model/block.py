@@ -1,6 +1,6 @@
 """Many small elections of one shape as one array, so that Python's overhead is paid once."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
@@ -48,6 +48,8 @@ class Block:
     slate: Slate
     marks: Marks
     _seeds: Callable[[], Sequence[int]] = attrs.field(default=_no_seeds, kw_only=True)
+    groups: Mapping[str, Marks] = attrs.field(factory=dict, kw_only=True)
+    """For each label, its voters as a boolean array [voter, election], or [voter, 1] for all."""
     shared: dict[Any, Any] = attrs.field(factory=dict, init=False)
     """A place for what several plugins work out from the marks alone, under keys of their own."""
 
@@ -116,7 +118,9 @@ class Block:
 
     def election(self, index: int) -> Election:
         """The election at this `index`, on its own."""
-        return Election.from_marks(self.slate, self.marks[..., index][_listed(self.slate)].T)
+        groups = {label: own[:, index % own.shape[1]] for label, own in self.groups.items()}
+        marks = self.marks[..., index][_listed(self.slate)].T
+        return Election.from_marks(self.slate, marks, groups=groups)
 
 
 def _listed(slate: Slate) -> Marks:

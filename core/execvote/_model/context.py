@@ -25,7 +25,7 @@ Recount: TypeAlias = Callable[[Election], Allocation | None]
 
 
 class DefaultLimit(float):
-    """A time limit in seconds that nobody asked for.
+    """The default limit in seconds, which stops searches only.
 
     It ends a search that might take for ever, but not work that is merely long, such as a count.
     """

@@ -55,6 +55,13 @@ def without_candidates(election: Election, leaving: Collection[Candidate]) -> El
     return _rebuilt(smaller, election.marks[:, kept], election.counts, power)
 
 
+def first_offices(election: Election, number: int) -> Election | None:
+    """`election` cut down to this `number` of its first declared offices. None if none is left."""
+    later = election.slate.declared[number:]
+    leaving = [Candidate(office.name, name) for office in later for name in office.candidates]
+    return without_candidates(election, leaving)
+
+
 def _rebuilt(
     slate: Slate, marks: Marks, counts: ArrayLike, power: NDArray[Any] | None
 ) -> Election | None:

@@ -15,6 +15,7 @@ from execvote._input.errors import InputError, located
 from execvote._input.names import plural
 from execvote._input.options import expect, keyed
 from execvote._model.bits import Counts, Marks, PackedBallots, distinct, pack, read_only, unpack
+from execvote._model.groups import Groups
 from execvote._model.limits import require_size, require_within
 from execvote._model.plain import (
     FILE_KEYS,
@@ -48,8 +49,9 @@ class Election:
     `offices` maps each office to its candidates, or lists `Office` values. Each of `ballots` maps
     offices to the approved names, or is a `Ballot`; they may be the values of a dict of voters.
     Whole numbers serve as names, and become text. With `one_office_each`, a name under several
-    offices is one person, who wins at most one. Raises `InputError` for an unknown or repeated
-    name, and for an election with no voter.
+    offices is one person, who wins at most one. With `groups="voters"`, each voter of such a dict
+    is a group of her own. Raises `InputError` for an unknown or repeated name, and for an election
+    with no voter.
 
     >>> election = Election({"Defense": ["Ada", "Ben"]}, [{"Defense": ["Ada"]}] * 2 + [{}])
     >>> election.voters, election.approvals[Candidate("Defense", "Ada")]
@@ -60,6 +62,7 @@ class Election:
     packed: PackedBallots
     _subjective: SubjectivePower | None
     title: str
+    _groups: Groups | None
 
     def __init__(
         self,
@@ -68,6 +71,7 @@ class Election:
         *,
         one_office_each: bool | None = None,
         title: str = "",
+        groups: Literal["voters"] | None = None,
     ) -> None:
         if isinstance(offices, Mapping):
             tables = [{"name": o, "candidates": c} for o, c in names_as_text(offices).items()]
@@ -78,10 +82,16 @@ class Election:
             attrs.asdict(b, recurse=False) if isinstance(b, Ballot) else {"approves": b}
             for b in (ballots.values() if isinstance(ballots, Mapping) else ballots)
         ]
+        if groups is not None:
+            if groups != "voters" or not isinstance(ballots, Mapping):
+                raise InputError(
+                    'groups: give "voters", with the ballots as a dict of named voters.'
+                )
+            rows = [row | {"group": voter} for row, voter in zip(rows, ballots, strict=True)]
         for row in rows:
             for key in row.keys() - {"count"}:
                 row[key] = names_as_text(row[key])
-        vars(self).update(vars(self.from_marks(slate, *parse_ballots(slate, rows), title=title)))
+        vars(self).update(vars(self.from_marks(slate, **parse_ballots(slate, rows), title=title)))
 
     @classmethod
     def from_marks(
@@ -92,18 +102,22 @@ class Election:
         power: NDArray[Any] | Sequence[Sequence[Fraction]] | None = None,
         *,
         title: str = "",
+        groups: Mapping[str, Any] | None = None,
     ) -> "Election":
         """The election on `slate` with these `marks`: a boolean for each ballot and each of its
         `columns`.
 
         `marks` may come as several blocks of rows, which saves memory. `counts` has each row's
         voters, 1 by default. `power` is subjective: whole numbers or fractions, a row for each
-        ballot and a column for each declared office. Raises `ValueError` for arrays of the wrong
-        shape.
+        ballot and a column for each declared office. `groups` maps labels to their rows: a slice,
+        indexes or booleans. Raises `ValueError` for arrays of the wrong shape.
         """
         width = len(slate.columns)
         blocks = []
-        for block in [marks] if isinstance(marks, np.ndarray) else marks:
+        whole = isinstance(marks, np.ndarray) or (
+            isinstance(marks, list | tuple) and np.ndim(marks[:1]) == 2
+        )
+        for block in map(np.asarray, [marks] if whole else marks):
             if block.ndim != 2 or block.shape[1] != width:
                 raise ValueError(f"marks must have {width} columns, not the shape {block.shape}")
             blocks.append(pack(block))
@@ -118,16 +132,29 @@ class Election:
                 slate, subjective = _with_power(slate, shared), None
             else:
                 slate, keys = _with_power(slate, None), np.hstack([rows, subjective.ranks()])
-        kept, totals = distinct(keys, _counts(counts, total))
+        voters = _counts(counts, total)
+        kept, totals = distinct(keys, voters)
+        labels = (
+            Groups.of(groups, keys, None if counts is None else voters, kept) if groups else None
+        )
         packed = PackedBallots.from_rows(rows.take(kept, axis=0), width, totals)
-        return cls._of(slate, packed, subjective and subjective.select(kept), title)
+        return cls._of(slate, packed, subjective and subjective.select(kept), title, labels)
 
     @classmethod
     def _of(
-        cls, slate: Slate, packed: PackedBallots, subjective: SubjectivePower | None, title: str
+        cls,
+        slate: Slate,
+        packed: PackedBallots,
+        subjective: SubjectivePower | None,
+        title: str,
+        groups: Groups | None = None,
     ) -> "Election":
+        if len(slate.offices) > 1_000:  # with fewer, the limit on voters is enough
+            require_within("voters × offices", int(packed.counts.sum()) * len(slate.offices))
         election = object.__new__(cls)
-        vars(election).update(slate=slate, packed=packed, _subjective=subjective, title=title)
+        vars(election).update(
+            slate=slate, packed=packed, _subjective=subjective, title=title, _groups=groups
+        )
         return election
 
     @classmethod
@@ -138,11 +165,11 @@ class Election:
             title = expect(values.get("title", ""), str)
         with located("ballots"):
             ballots = expect(values.get("ballots", []), list)
-        return cls.from_marks(slate, *parse_ballots(slate, ballots), title=title)
+        return cls.from_marks(slate, **parse_ballots(slate, ballots), title=title)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of this election's file."""
-        table: dict[str, Any] = {"version": FILE_VERSION}
+        table: dict[str, Any] = {"version": FILE_VERSION if self._groups else 1}
         if self.title:
             table["title"] = self.title
         if self.slate.one_office_each is not None:
@@ -153,7 +180,23 @@ class Election:
             | ({} if office.seats == 1 else {"seats": office.seats})
             for office in self.slate.declared
         ]
-        return table | {"ballots": self.ballot_tables(self.everyone)}
+        tables = self.ballot_tables(self.everyone)
+        rows, counts, groups = self.rows_by_group()
+        tables = [tables[row] | {"count": n} for row, n in zip(rows, counts.tolist(), strict=True)]
+        for label, own in groups.items():
+            for row in own:
+                tables[row]["group"] = label
+        return table | {"ballots": tables}
+
+    def rows_by_group(self) -> tuple[NDArray[np.intp], Counts, dict[str, NDArray[np.intp]]]:
+        """The ballots split by group, to make a changed election that keeps its labels.
+
+        It gives each row's index in `ballots`, and the `counts` and `groups` for `from_marks`.
+        """
+        if not self._groups:
+            return np.arange(len(self.counts)), self.counts, {}
+        rows, labels, counts = self._groups.parts
+        return rows, counts, {g: np.flatnonzero(labels == at) for at, g in enumerate(self._groups)}
 
     def ballot_tables(self, group: Group) -> list[dict[str, Any]]:
         """The ballots of `group` as an election file lists them."""
@@ -180,8 +223,25 @@ class Election:
         Without `keep_subjective`, the ballots lose their own power.
         """
         if self._subjective and not keep_subjective:
-            return self.from_marks(slate, self.marks, self.counts, title=self.title)
-        return self._of(slate, self.packed, self._subjective, self.title)
+            rows, counts, groups = self.rows_by_group()
+            return self.from_marks(slate, self.marks[rows], counts, title=self.title, groups=groups)
+        return self._of(slate, self.packed, self._subjective, self.title, self._groups)
+
+    @property
+    def groups(self) -> Mapping[str, Counts]:
+        """For each label of voters, an array with its number of voters on each of `ballots`."""
+        return self._groups or MappingProxyType({})
+
+    @property
+    def without_groups(self) -> "Election":
+        """This election as a rule gets it: with no voter labelled."""
+        return self._unlabelled if self._groups else self
+
+    @cached_property
+    def _unlabelled(self) -> "Election":
+        election = object.__new__(Election)
+        vars(election).update(vars(self), _groups=None)
+        return election
 
     # The plain face.
 
@@ -329,7 +389,7 @@ class Election:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of everything but the title."""
+        """A hash of everything but the title and the groups."""
         own = self._subjective and (self._subjective.values.tolist(), self._subjective.unit)
         digest = hashlib.sha256(ascii((self.slate, own)).encode())
         digest.update(self.packed.columns.tobytes())
@@ -337,7 +397,11 @@ class Election:
         return digest.hexdigest()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Election) and self.digest == other.digest
+        if not isinstance(other, Election) or self.digest != other.digest:
+            return False
+        return list(self.groups) == list(other.groups) and all(
+            np.array_equal(own, other.groups[label]) for label, own in self.groups.items()
+        )
 
     def __hash__(self) -> int:
         return hash((self.voters, self.packed.columns[:, 0].tobytes()))
@@ -346,7 +410,7 @@ class Election:
         return f"<Election: {plural(self.voters, 'voter')}, {plural(len(self.offices), 'office')}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Election._of, (self.slate, self.packed, self._subjective, self.title)
+        return Election._of, (self.slate, self.packed, self._subjective, self.title, self._groups)
 
 
 def promote(levels: Sequence[Group], approvers: Group) -> list[Group]:

@@ -3,13 +3,14 @@
 from execvote._input.errors import InputError
 
 _LIMITS = {
-    "offices": 1_000,
+    "offices": 10_000,
     "candidates": 20_000,
     "ballots": 20_000_000,
     "ballots × candidates": 2_000_000_000,
     "seats × candidates": 1_000_000,
-    # A group's size times its number of offices must fit 64 bits.
+    "groups": 1_000,
     "voters": 10**15,
+    "voters × offices": 10**18,  # a group's size times its number of offices must fit 64 bits
 }
 
 

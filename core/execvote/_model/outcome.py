@@ -90,6 +90,15 @@ class Outcome(_Deferring):
         ]
 
 
+class Outcomes(list[dict[str, str | None]]):
+    """The winners of each outcome that some way of breaking the ties gives, the usual one first.
+
+    The list is not `complete` where there are too many, or where the rule chose without `Count`.
+    """
+
+    complete = False
+
+
 def deferred_outcome(winners: Allocation, make_rounds: Callable[[], Iterable[Round]]) -> Outcome:
     outcome = object.__new__(Outcome)
     object.__setattr__(outcome, "winners", winners)

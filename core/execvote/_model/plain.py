@@ -11,21 +11,24 @@ from execvote._input.errors import InputError, located
 from execvote._input.files import require_version
 from execvote._input.names import match
 from execvote._input.options import exact, expect, keyed, split
-from execvote._model.bits import Marks
 from execvote._model.limits import require_size, require_within
 from execvote._model.slate import Candidate, Office, Slate
 
-FILE_VERSION = 1
+FILE_VERSION = 2
+"""Version 2 has the key `group`. A file without it is written as version 1."""
 FILE_KEYS = ("version", "title", "one_office_each", "offices", "ballots")
 
 
 @attrs.frozen
 class Ballot:
-    """What `count` voters approve under each office, and what each office is worth to them."""
+    """What `count` voters approve under each office, what each office is worth to them, and the
+    label of their `group`.
+    """
 
     approves: Mapping[str, tuple[str, ...]]
     count: int = 1
     power: Mapping[str, Fraction] = attrs.field(factory=dict)
+    group: str | None = None
 
 
 def names_as_text(value: Any) -> Any:
@@ -78,18 +81,20 @@ def parse_offices(tables: object) -> list[Office]:
     return offices
 
 
-def parse_ballots(
-    slate: Slate, tables: list[Any]
-) -> tuple[Marks, list[int], list[list[Fraction]] | None]:
-    """The marks, counts and, if any ballot has its own, powers of the ballots in `tables`."""
+def parse_ballots(slate: Slate, tables: list[Any]) -> dict[str, Any]:
+    """The ballots in `tables`, as the arguments of `Election.from_marks`."""
     require_size(ballots=len(tables), candidates=len(slate.columns))
     names = {office.name: dict.fromkeys(office.candidates) for office in slate.declared}
     shared = {o.name: Fraction(1) if o.power is None else o.power for o in slate.declared}
     marks = np.zeros((len(tables), len(slate.columns)), np.bool_)
     counts, own = [], {}
+    groups: dict[str, list[int]] = {}
     for row, table in enumerate(tables):
         with located(f"ballot {row + 1}"):
-            values = keyed(table, ("approves", "count", "power"))
+            values = keyed(table, ("approves", "count", "power", "group"))
+            with located("group"):
+                if label := expect(names_as_text(values.get("group")) or "", str).strip():
+                    groups.setdefault(label, []).append(row)
             with located("count"):
                 counts.append(_count(values.get("count", 1)))
             with located("approves"):
@@ -101,7 +106,8 @@ def parse_ballots(
                 with located("power"):
                     own[row] = _power(keyed(values["power"], names, "office"), shared)
     default = list(shared.values())
-    return marks, counts, [own.get(row, default) for row in range(len(tables))] if own else None
+    power = [own.get(row, default) for row in range(len(tables))] if own else None
+    return {"marks": marks, "counts": counts, "power": power, "groups": groups}
 
 
 def _count(value: object) -> int:

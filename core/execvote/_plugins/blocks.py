@@ -5,7 +5,7 @@ caller then goes the slow way, election by election.
 """
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,17 +16,22 @@ from execvote._model.block import Block, Winners
 from execvote._model.context import Context
 from execvote._model.slate import Slate
 from execvote._plugins.choice import Choice
-from execvote._plugins.kinds import ONE_METHOD, Axiom, Generator, Measure, Rule
+from execvote._plugins.kinds import ONE_METHOD, Axiom, Generator, Rule
 
 if TYPE_CHECKING:
     from numpy.random import Generator as Random
 
 
-def block_method(choice: Choice[Any]) -> Callable[..., Any] | None:
-    """The plugin's method for blocks, unless a subclass has since changed the one for elections."""
-    name = ONE_METHOD[choice.origin.kind]
-    usable = choice.tie_break == "order" and _is_current(type(choice.plugin), name)  # type: ignore[arg-type]
-    return getattr(choice.plugin, f"{name}_block") if usable else None
+def takes_blocks(choice: Choice[Any], name: str = "") -> bool:
+    """Whether the plugin has a twin for blocks of its method `name`, by default its main one.
+
+    A twin lapses when a subclass changes the method for single elections.
+    """
+    name = name or ONE_METHOD[choice.origin.kind]
+    if name == "measure" and not hasattr(choice.plugin, name):
+        name = "by_ballot"
+    cls: Any = type(choice.plugin)
+    return choice.tie_break == "order" and _is_current(cls, name)
 
 
 @functools.cache
@@ -37,13 +42,15 @@ def _is_current(cls: type, name: str) -> bool:
     return False
 
 
-def _call(choice: Choice[Any], *arguments: Any) -> Any:
-    if (method := block_method(choice)) is None:
+def call_on_block(choice: Choice[Any], name: str, *arguments: Any) -> Any:
+    if not takes_blocks(choice, name):
         raise NotApplicable("it takes one election at a time.")
-    return choice.origin.call(method, *arguments)
+    return choice.origin.call(getattr(choice.plugin, f"{name}_block"), *arguments)
 
 
-def _array(choice: Choice[Any], value: Any, kinds: str, shape: tuple[int, ...]) -> NDArray[Any]:
+def block_array(
+    choice: Choice[Any], value: Any, kinds: str, shape: tuple[int, ...]
+) -> NDArray[Any]:
     if not isinstance(value, np.ndarray) or value.dtype.kind not in kinds or value.shape != shape:
         numbers = "numbers" if "f" in kinds else "whole numbers"
         raise choice.origin.failure(f"returned for a block no array of {numbers} of shape {shape}.")
@@ -54,7 +61,7 @@ def generate_block(
     generator: Choice[Generator], slate: Slate, voters: int, rngs: Sequence["Random"]
 ) -> Block:
     """A block from `generator` on `slate`: so many `voters`, and an election for each of `rngs`."""
-    block = _call(generator, slate, voters, rngs)
+    block = call_on_block(generator, "generate", slate, voters, rngs)
     if not isinstance(block, Block) or (block.voters, len(block)) != (voters, len(rngs)):
         raise generator.origin.failure("returned no Block with an election for each stream.")
     return block
@@ -66,7 +73,9 @@ def elect_block(rule: Choice[Rule], block: Block, context: Context) -> Winners:
     An election with an office that is `Block.UNSURE` is still to be counted.
     """
     offices, candidates, _, elections = block.marks.shape
-    winners = _array(rule, _call(rule, block, context), "iu", (offices, elections))
+    winners = block_array(
+        rule, call_on_block(rule, "elect", block, context), "iu", (offices, elections)
+    )
     if winners.min() < Block.UNSURE or winners.max() >= candidates:
         raise rule.origin.failure("returned for a block a winner who is no candidate.")
     winners = winners.astype(np.int16)
@@ -78,18 +87,13 @@ def elect_block(rule: Choice[Rule], block: Block, context: Context) -> Winners:
 def check_block(
     axiom: Choice[Axiom], block: Block, winners: Winners, context: Context
 ) -> NDArray[Any]:
-    """For each election: `Block.HOLDS`, `VACUOUS`, `VIOLATED` or `UNSURE`."""
-    verdicts = _array(axiom, _call(axiom, block, winners, context), "biu", (len(block),))
+    """What `axiom` says of `winners` in each election of `block`, under `context`: `Block.HOLDS`,
+    `VACUOUS`, `VIOLATED` or `UNSURE`.
+    """
+    verdicts = block_array(
+        axiom, call_on_block(axiom, "check", block, winners, context), "biu", (len(block),)
+    )
     verdicts = verdicts.astype(np.int64)  # True is HOLDS, and False is VIOLATED
     if not np.isin(verdicts, (Block.HOLDS, Block.VACUOUS, Block.VIOLATED, Block.UNSURE)).all():
         raise axiom.origin.failure("returned for a block a number that is no verdict.")
     return verdicts
-
-
-def measure_block(
-    measure: Choice[Measure], block: Block, winners: Winners, context: Context
-) -> NDArray[np.float64]:
-    """For each election the value, or one that is not finite if it is still to be measured."""
-    more = [context] if getattr(measure.plugin, "needs_rule", False) else []
-    values = _array(measure, _call(measure, block, winners, *more), "biuf", (len(block),))
-    return values.astype(np.float64)

@@ -28,7 +28,7 @@ def run_rule(
     quicker. Lets `NotApplicable` and `OutOfTime` through, and raises `PluginError` if the rule
     fails or returns no valid allocation.
     """
-    outcome = rule.origin.call(rule.plugin.elect, election, context)
+    outcome = rule.origin.call(rule.plugin.elect, election.without_groups, context)
     if not isinstance(outcome, Outcome) or not isinstance(outcome.winners, Mapping):
         got = type(outcome).__name__
         raise rule.origin.failure(f"returned {got}. Return Outcome({{office: name, ...}}).")

@@ -1,161 +1,20 @@
-"""A plugin as the registry lists it, and as a spec or a command chose it."""
+"""A plugin as a spec or a command chose it."""
 
-import dis
-import inspect
 import json
-import numbers
 import pickle
-import re
-import time
-import traceback
-from collections.abc import Callable, Collection, Mapping
-from decimal import Decimal
-from fractions import Fraction
-from pathlib import Path
-from types import MappingProxyType
 from typing import Any, Generic, TypeVar, cast
 
 import attrs
-import numpy as np
 
-from execvote._input.errors import ExecvoteError, InputError, PluginError
-from execvote._input.options import option_fields, structure
+from execvote._input.errors import PluginError
+from execvote._input.options import option_fields
+from execvote._input.values import plain
 from execvote._model.context import TieBreak
 from execvote._model.election import Election
 from execvote._plugins.guarantees import DerivedGuarantee
-from execvote._plugins.kinds import KINDS, ONE_METHOD
-from execvote._plugins.loading import code_hash
+from execvote._plugins.installed import Broken, Installed
 
 P_co = TypeVar("P_co", covariant=True)
-T = TypeVar("T")
-
-_ITEM_CHANGES = ("STORE_SUBSCR", "DELETE_SUBSCR")
-_CHANGED = "seems to have tried to change the election or another read-only value:"
-
-
-@attrs.frozen
-class Installed:
-    """A plugin's class or function, and where it came from."""
-
-    kind: str
-    name: str
-    factory: Any
-    package: str
-    version: str = ""
-    file: str = ""
-    """The full path of a loose file."""
-
-    @property
-    def doc(self) -> str:
-        return inspect.cleandoc(self.factory.__doc__ or "")
-
-    @property
-    def summary(self) -> str:
-        """The first paragraph of its docstring, in one line."""
-        return " ".join(self.doc.partition("\n\n")[0].split())
-
-    @property
-    def also_known_as(self) -> tuple[str, ...]:
-        """Its own other names. Those of a base class are the base's."""
-        names = vars(self.factory).get("also_known_as", ())
-        return (names,) if isinstance(names, str) else tuple(names)
-
-    @property
-    def built_in(self) -> bool:
-        return self.package == "execvote" and bool(self.version)
-
-    @property
-    def identity(self) -> tuple[str, str, str]:
-        return self.package, self.version, code_hash(self.factory)
-
-    def failure(self, cause: str) -> PluginError:
-        """An error that names this plugin and its package."""
-        return PluginError(f'the {KINDS[self.kind]} "{self.name}" from {self.package} {cause}')
-
-    def make(self, options: Mapping[str, Any], folder: Path, also: Collection[str]) -> Any:
-        """The plugin with these options."""
-        if isinstance(self.factory, Broken):
-            raise self.factory.error
-        if options and not attrs.has(self.factory):
-            hint = "Options are the fields of an attrs class, and this plugin has none."
-            raise InputError(f'unknown key "{next(iter(options))}". {hint}')
-        if inspect.isfunction(self.factory):
-            return OneFunction(self.factory)
-        return self.guard(lambda: structure(self.factory, options, folder=folder, also=also))
-
-    def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        """As `guard`, for work on an election that is known to be good."""
-        try:
-            return self.guard(function, *arguments)
-        except InputError as error:
-            raise self.failure(f"raised InputError: {error}") from error
-
-    def guard(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Call into this plugin. Whatever it raises by mistake becomes a `PluginError`."""
-        _running.append((self, time.monotonic()))
-        try:
-            return function(*arguments)
-        except ExecvoteError:
-            raise
-        except (Exception, SystemExit) as error:
-            did = _CHANGED if _may_be_a_change(error) else "raised"
-            raise self.failure(f"{did} {describe(error)}") from error
-        finally:
-            _running.pop()
-
-
-_running: list[tuple[Installed, float]] = []
-
-
-def running_plugins() -> list[tuple[Installed, float]]:
-    """The calls into plugins that are under way, the outermost first, each with its seconds so far.
-
-    A plugin has a `kind`, and its `failure(cause)` is an error that names it.
-    """
-    return [(plugin, time.monotonic() - started) for plugin, started in _running.copy()]
-
-
-def _may_be_a_change(error: BaseException) -> bool:
-    """Whether `error` is what changing a frozen value, a tuple, a mapping or an array raises."""
-    if isinstance(error, AttributeError) and type(error.obj) in (tuple, MappingProxyType):
-        return error.name in {*dir(list), *dir(dict)}
-    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    sets_an_item = dis.opname[frame.f_code.co_code[frame.f_lasti]] in _ITEM_CHANGES
-    refused = isinstance(error, TypeError | ValueError) and sets_an_item
-    return refused or isinstance(error, attrs.exceptions.FrozenError)
-
-
-def describe(error: BaseException) -> str:
-    """An exception in one line."""
-    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-
-
-class Broken:
-    """Stands in for a plugin that did not load, so that only its own cells fail."""
-
-    __slots__ = ("error",)
-
-    def __init__(self, error: PluginError) -> None:
-        self.error = error
-
-    def _fail(self, *_: object) -> Any:
-        raise PluginError(str(self.error)) from self.error.__cause__
-
-    elect = check = generate = assign = measure = read = find = elections = run = open = _fail
-
-
-class OneFunction:
-    """A plugin that is a plain function: its kind's one method. It may carry `guarantees`."""
-
-    __slots__ = ("_function",)
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return self._function if name in ONE_METHOD.values() else getattr(self._function, name)
 
 
 @attrs.frozen
@@ -226,37 +85,3 @@ class Choice(Generic[P_co]):
         has_options = attrs.has(type(self.plugin))
         state = self.options if has_options else plain(getattr(self.plugin, "__dict__", {}))
         return json.dumps([self.name, self.label, state, self.tie_break, version, code])
-
-
-def plain(value: Any) -> Any:
-    """An option's value as JSON."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
-    if isinstance(value, numbers.Integral):
-        return int(value)
-    if isinstance(value, Decimal):
-        return float(value)
-    if isinstance(value, Fraction) and value.denominator == 1:
-        return int(value)
-    if isinstance(value, list | tuple | range | np.ndarray):
-        return [plain(item) for item in value]
-    if isinstance(value, set | frozenset):
-        return sorted(map(plain, value), key=str)
-    if attrs.has(type(value)):
-        value = attrs.asdict(value, recurse=False)
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    return str(value)
-
-
-def toml_value(value: Any) -> str:
-    """A JSON value as it is typed in a spec or after `--set`."""
-    if isinstance(value, dict):
-        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else toml_value(key) for key in value)
-        pairs = (f"{key} = {toml_value(v)}" for key, v in zip(keys, value.values(), strict=True))
-        return "{ " + ", ".join(pairs) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(toml_value, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)

@@ -1,197 +1,144 @@
 """Finding plugins. Whatever is wrong with one becomes a `Problem`, and the others still load."""
 
-import difflib
+import functools
 import importlib.metadata
-import importlib.util
-import inspect
-import re
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import pluggy
 
-from execvote._input.names import suggest
-from execvote._input.options import option_fields
+from execvote._input.names import match, suggest
 from execvote._plugins import hookspecs
-from execvote._plugins.choice import Installed, describe
-from execvote._plugins.kinds import KINDS, ONE_METHOD, OPTIONAL
+from execvote._plugins.contracts import flaw, name_of
+from execvote._plugins.installed import Installed, describe
+from execvote._plugins.kinds import KINDS
+from execvote._plugins.loading import LooseFile
+
+_HOOKS = [name for name in vars(hookspecs) if name.startswith("execvote_")]
 
 
 @attrs.frozen
 class Problem:
-    """Why a plugin did not load. `clues` is text in which its name would be found."""
+    """Why a plugin did not load. `hides` is its name, or None if there is no telling."""
 
     package: str
     cause: str
-    clues: str = ""
+    hides: str | None = None
     trace: str = ""
 
     def __str__(self) -> str:
         return f"a plugin from {self.package} {self.cause}"
 
-    def may_hide(self, name: str) -> bool:
-        return f'"{name}"' in self.clues or f"'{name}'" in self.clues
+
+class _Module(NamedTuple):
+    """A module with hooks. `name` is what pluggy knows it by, and `file` is for a loose one."""
+
+    name: str
+    load: Callable[[], Any]
+    package: str
+    version: str = ""
+    file: str = ""
 
 
-def installed_plugins() -> Iterator[Installed | Problem]:
-    """All that the `execvote` entry points offer: the built-ins, then by package."""
+@functools.cache
+def _entry_points() -> list[_Module]:
+    """The modules of installed packages: the built-ins, then by package."""
     packages: dict[int, tuple[str, str]] = {}  # a distribution reparses its metadata at each use
-    points = []
+    modules = []
     for point in importlib.metadata.entry_points(group="execvote"):
         if id(point.dist) not in packages:
             metadata = point.dist.metadata if point.dist else {"Name": point.module, "Version": ""}
             packages[id(point.dist)] = metadata["Name"], metadata["Version"]
-        points.append((*packages[id(point.dist)], point))
-    for package, version, point in sorted(
-        points, key=lambda p: (p[0] != "execvote", p[0], p[2].name)
-    ):
-        for found in offered(point.load, package, version):
-            if isinstance(found, Problem) and not found.clues:
-                clues = f'"{point.name}" "{package}" {_source(point.module)}'
-                yield attrs.evolve(found, clues=clues)
+        package, version = packages[id(point.dist)]
+        modules.append(_Module(f"{package}:{point.name}", point.load, package, version))
+    return sorted(modules, key=lambda module: (module.package != "execvote", module.name))
+
+
+class Discovery:
+    """One pluggy `manager` with the installed and the `loose` modules, but for the `blocked`."""
+
+    def __init__(self, loose: Iterable[LooseFile], blocked: Iterable[str]) -> None:
+        self.manager = pluggy.PluginManager("execvote")
+        self.manager.add_hookspecs(hookspecs)
+        self.problems: list[Problem] = []
+        files = (_Module(f.path, f.load, f.path, file=str(Path(f.path).resolve())) for f in loose)
+        self._modules = {module.name: module for module in (*_entry_points(), *files)}
+        names = {
+            name for module in self._modules.values() for name in (module.name, module.package)
+        }
+        for name in blocked:
+            self.manager.set_blocked(match(name, sorted(names), "package to block"))
+        for module in self._modules.values():
+            if not any(map(self.manager.is_blocked, (module.name, module.package))):
+                self._register(module)
+
+    def _register(self, module: _Module) -> None:
+        try:
+            loaded = module.load()
+            if self.manager.is_registered(loaded):
+                return
+            self.manager.register(loaded, module.name)
+        except pluggy.PluginValidationError as error:
+            self.manager.unregister(name=module.name)
+            self._note(module, f"has a hook with a wrong signature: {' '.join(str(error).split())}")
+            return
+        except (Exception, SystemExit) as error:
+            self._note(module, f"failed to import: {describe(error)}", traceback.format_exc())
+            return
+        marked = [caller.name for caller in self.manager.get_hookcallers(loaded) or ()]
+        named = [
+            n for n in dir(loaded) if n.startswith("execvote_") and callable(getattr(loaded, n))
+        ]
+        if not marked and not named:
+            self._note(module, "has no hook. Add one, such as execvote_rules, with @hookimpl.")
+        for name in dict.fromkeys(marked + named):
+            if name not in _HOOKS:
+                self._note(module, f'has the unknown hook "{name}". {suggest(name, _HOOKS)}')
+            elif name not in marked:
+                self._note(module, f"has the hook {name} without @hookimpl. Add the decorator.")
+
+    def plugins(self, kind: str) -> Iterator[Installed]:
+        """What the hook for `kind` offers, in the order of the modules."""
+        hook = f"execvote_{kind}"
+        order = list(self._modules)
+        impls = getattr(self.manager.hook, hook).get_hookimpls()
+        # Each joins those that have worked so far, the wrappers last. So one that fails costs only
+        # itself, and whatever is new in the answer is its own.
+        impls.sort(key=lambda i: (i.wrapper or i.hookwrapper, order.index(i.plugin_name)))
+        offers: dict[int, tuple[Any, _Module]] = {}
+        left_out = [impl.plugin for impl in impls]
+        for impl in impls:
+            module, wraps = self._modules[impl.plugin_name], impl.wrapper or impl.hookwrapper
+            others = [plugin for plugin in left_out if plugin is not impl.plugin]
+            call = self.manager.subset_hook_caller(hook, others) if wraps else None
+            try:
+                answers = call() if call else [impl.function()]
+            except (Exception, SystemExit) as error:
+                cause = f"failed in the hook {hook}: {describe(error)}"
+                self._note(module, cause, traceback.format_exc())
+                continue
+            if not isinstance(answers, list) or not all(
+                isinstance(a, list | tuple) for a in answers
+            ):
+                self._note(module, f"has a hook {hook} that returns no list. Return a list.")
+                continue
+            left_out = others
+            new = {id(factory): (factory, module) for answer in answers for factory in answer}
+            kept = {key: offer for key, offer in offers.items() if key in new or not wraps}
+            offers = kept | {key: offer for key, offer in new.items() if key not in kept}
+        for factory, module in offers.values():
+            name = name_of(factory)
+            found = Installed(kind, name, factory, module.package, module.version, module.file)
+            # The tests look over the built-ins, which spares every start the time.
+            if not found.built_in and (wrong := flaw(kind, factory, to_be_made=True)):
+                hides = name if hasattr(factory, "name") else None
+                cause = f'has the {KINDS[kind]} "{name}", which {wrong}'
+                self.problems.append(Problem(module.package, cause, hides))
             else:
                 yield found
 
-
-def offered(load: Callable[[], Any], package: str, version: str) -> Iterator[Installed | Problem]:
-    """What the hooks of one module offer."""
-    manager = pluggy.PluginManager("execvote")
-    manager.add_hookspecs(hookspecs)
-    try:
-        module = load()
-        manager.register(module)
-    except pluggy.PluginValidationError as error:
-        yield Problem(package, f"has a hook with a wrong signature: {' '.join(str(error).split())}")
-        return
-    except (Exception, SystemExit) as error:
-        yield Problem(package, f"failed to import: {describe(error)}", trace=traceback.format_exc())
-        return
-    hooks = {f"execvote_{kind}": kind for kind in KINDS}
-    marked = [caller.name for caller in manager.get_hookcallers(module) or ()]
-    unmarked = [
-        name
-        for name in dir(module)
-        if name.startswith("execvote_") and name not in marked and callable(getattr(module, name))
-    ]
-    if not marked and not unmarked:
-        yield Problem(package, "has no hook. Add one, such as execvote_rules, with @hookimpl.")
-    for name in marked + unmarked:
-        if name not in hooks:
-            yield Problem(package, f'has the unknown hook "{name}". {suggest(name, hooks)}')
-        elif name in unmarked:
-            yield Problem(package, f"has the hook {name} without @hookimpl. Add the decorator.")
-        else:
-            yield from _call(getattr(manager.hook, name), hooks[name], package, version)
-
-
-def _call(
-    hook: pluggy.HookCaller, kind: str, package: str, version: str
-) -> Iterator[Installed | Problem]:
-    try:
-        answers = hook()
-    except (Exception, SystemExit) as error:
-        cause = f"failed in the hook {hook.name}: {describe(error)}"
-        yield Problem(package, cause, trace=traceback.format_exc())
-        return
-    if not answers or not all(isinstance(answer, list | tuple) for answer in answers):
-        yield Problem(package, f"has a hook {hook.name} that returns no list. Return a list.")
-        return
-    for factory in (factory for answer in answers for factory in answer):
-        name = name_of(factory)
-        if wrong := flaw(kind, factory) or _cannot_be_made(factory):
-            cause = f'has the {KINDS[kind]} "{name}", which {wrong}'
-            yield Problem(package, cause, clues=f'"{name}"' if hasattr(factory, "name") else "")
-        else:
-            yield Installed(kind, name, factory, package, version)
-
-
-def name_of(factory: Any) -> str:
-    own = str(getattr(factory, "__name__", type(factory).__name__))
-    if inspect.isfunction(factory):
-        own = own.rstrip("_").replace("_", "-")
-    name = getattr(factory, "name", own)
-    return name if isinstance(name, str) else own
-
-
-def flaw(kind: str, factory: Any) -> str | None:
-    """What keeps `factory` from being a plugin of this kind, if anything."""
-    if kind == "commands":
-        return None if inspect.isfunction(factory) else "is no function. Return functions."
-    if any(inspect.isfunction(getattr(factory, name, 0)) for name in ("guarantees", "implies")):
-        return "has its guarantees or implies as a method. Make that a list, or a property."
-    if misspelt := _misspelt(kind, factory):
-        return misspelt
-    more = ["context"] if kind == "measures" and getattr(factory, "needs_rule", False) else []
-    if inspect.isfunction(factory) and kind in ONE_METHOD:
-        model = getattr(hookspecs.protocol(kind), ONE_METHOD[kind])
-        names = list(inspect.signature(model).parameters)[1:] + more
-        fits = _accepts(factory, names)
-        return None if fits else f"has a wrong signature. Make it ({', '.join(names)})."
-    if not isinstance(factory, type):
-        return "is no class. Return the class itself, not an instance."
-    name = getattr(factory, "name", None)
-    if not isinstance(name, str) or not re.search(r"\S", name):
-        return 'has no name. Add a line such as: name: ClassVar[str] = "my-name"'
-    for method, model in vars(hookspecs.protocol(kind)).items():
-        if method.startswith("_") or not inspect.isroutine(model):
-            continue
-        wanted = inspect.signature(getattr(hookspecs.protocol(kind), method)).parameters.values()
-        shape = f"{method}({', '.join([*(p.name for p in wanted), *more])})"
-        if not callable(own := getattr(factory, method, None)):
-            return f"lacks the method {shape}. Add it."
-        names = [p.name for p in wanted if p.kind is not p.KEYWORD_ONLY] + more
-        if not inspect.isfunction(inspect.getattr_static(factory, method)):  # a static method
-            names = [name for name in names if name != "self"]
-        if not _accepts(own, names, [p.name for p in wanted if p.kind is p.KEYWORD_ONLY]):
-            return f"has a wrong signature for {method}. Make it {shape}."
-    return None
-
-
-def _misspelt(kind: str, factory: Any) -> str | None:
-    """What is wrong if `factory` has a near miss of an optional attribute, and not that one."""
-    package = str(getattr(factory, "__module__", "")).partition(".")[0]
-    if package == "execvote_plugins":  # its tests see to that, and every start is spared the time
-        return None
-    own: set[str] = set()
-    optional = {*OPTIONAL.get(kind, "").split(), "also_known_as", "with_options"}
-    for owner in getattr(factory, "__mro__", [factory])[:-1] or [factory]:
-        names = {name for name in getattr(owner, "__dict__", ()) if not name.startswith("_")}
-        if str(getattr(owner, "__module__", "")).partition(".")[0] == package:
-            own |= names
-        else:  # a base's settings, such as `in_order`, are optional attributes too
-            optional |= {name for name in names if not callable(getattr(owner, name, len))}
-    options = {field.name for field in option_fields(factory).values()}
-    for name in sorted(own - optional - options):
-        if near := difflib.get_close_matches(name.lower(), optional - own - options, 1, 0.85):
-            return f'has the attribute "{name}". Did you mean "{near[0]}"? If not, rename it.'
-    return None
-
-
-def _cannot_be_made(factory: Any) -> str | None:
-    if isinstance(factory, type) and not attrs.has(factory) and not _accepts(factory, []):
-        return "needs arguments to be made. Make it an attrs class, whose fields are its options."
-    return None
-
-
-def _accepts(function: Any, positional: Iterable[str], keywords: Iterable[str] = ()) -> bool:
-    try:
-        inspect.signature(function).bind(*positional, **dict.fromkeys(keywords))
-    except TypeError:
-        return False
-    return True
-
-
-def _source(module: str) -> str:
-    """The text of the package around `module`, found without importing it."""
-    with suppress(ImportError, ValueError, OSError):
-        if spec := importlib.util.find_spec(module.partition(".")[0]):
-            folders = spec.submodule_search_locations or ()
-            files = [file for folder in folders for file in Path(folder).rglob("*.py")]
-            return "".join(
-                f.read_text(errors="replace") for f in files or [Path(spec.origin or "")]
-            )
-    return ""
+    def _note(self, module: _Module, cause: str, trace: str = "") -> None:
+        self.problems.append(Problem(module.package, cause, trace=trace))

@@ -1,12 +1,17 @@
-"""The hooks. Each takes nothing and returns the plugins of one kind."""
+"""The hooks. Most return the plugins of one kind; the last ones do work for the core."""
 # mypy: disable-error-code="empty-body"
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pluggy
 
+from execvote._model.context import Context
+from execvote._model.domain import Domain
+from execvote._model.election import Election
+from execvote._model.outcome import Outcomes
 from execvote._plugins import kinds, target
+from execvote._plugins.choice import Choice
 
 hookspec = pluggy.HookspecMarker("execvote")
 hookimpl = pluggy.HookimplMarker("execvote")
@@ -78,6 +83,24 @@ def execvote_commands() -> Sequence[Callable[..., Any]]:
     """Commands: functions that take the `Registry`, then Typer parameters, and return a `Reply`."""
 
 
-def protocol(kind: str) -> Any:
-    """The protocol that plugins of `kind` follow. Commands have none."""
-    return getattr(target if kind == "searches" else kinds, kinds.KINDS[kind].capitalize())
+@hookspec
+def execvote_conclude(run: Any, results: Any) -> Mapping[str, Any]:
+    """What follows once a `Run` has counted: fields to replace in its `Results`."""
+
+
+@hookspec(firstresult=True)
+def execvote_hunt(
+    registry: Any,
+    rule: Choice[kinds.Rule],
+    axiom: Choice[kinds.Axiom],
+    searches: Sequence[Choice[target.Search]],
+    domain: Domain,
+    limits: dict[str, Any],
+    executor: Choice[kinds.Executor],
+) -> Any:
+    """The `Hunt` for `execvote.hunt`. `limits` has `seconds`, `seed` and `offices`, or a `budget`."""
+
+
+@hookspec(firstresult=True)
+def execvote_outcomes(rule: Choice[kinds.Rule], election: Election, context: Context) -> Outcomes:
+    """The work of `execvote.outcomes`."""

@@ -1,8 +1,6 @@
 """Calling axioms and measures, and holding them to their side of the contract."""
 
-import math
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -14,10 +12,10 @@ from execvote._model.context import Context
 from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._model.verdict import Existence, Verdict, Witness
-from execvote._plugins.blocks import block_method, elect_block
+from execvote._plugins.blocks import elect_block, takes_blocks
 from execvote._plugins.calls import UnsettledPersons, run_rule
 from execvote._plugins.choice import Choice
-from execvote._plugins.kinds import Axiom, Measure, Prover, Rule
+from execvote._plugins.kinds import Axiom, Prover, Rule
 
 
 def needs_rule(check: Choice[Any]) -> bool:
@@ -26,7 +24,7 @@ def needs_rule(check: Choice[Any]) -> bool:
 
 
 @attrs.frozen(eq=False)
-class Counted:
+class RuleRun:
     """How some winners came about. `on_recount` is told how many counts are made from this."""
 
     rule: Choice[Rule]
@@ -50,9 +48,20 @@ class Counted:
         winners = elect_block(self.rule, block, context)
         self.on_recount(len(block))
         for index in np.flatnonzero((winners == Block.UNSURE).any(axis=0)).tolist():
-            alone = Counted(self.rule, self.seed).count(block.election(index), context.seconds_left)
+            alone = RuleRun(self.rule, self.seed).count(block.election(index), context.seconds_left)
             winners[:, index] = places(block.slate, alone or {})
         return winners
+
+    def block_context(self, block: Block, winners: Winners, seconds: float) -> Context:
+        """As `context`, for the `winners` of a whole `block`. It can recount only blocks."""
+        if not self.domain.blanks:
+            raise NotApplicable("a changed election may lie outside the domain.")
+        clock = Context(seconds=seconds)
+        if not np.array_equal(self.count_block(Block(block.slate, block.marks), seconds), winners):
+            raise NotApplicable("these are not the winners that the rule gives.")
+        return Context(
+            seconds=seconds, recount_block=lambda b: self.count_block(b, clock.seconds_left)
+        )
 
     def context(self, election: Election, winners: Allocation, seconds: float) -> Context:
         """A context that can recount. Raises `NotApplicable` unless the rule can be repeated."""
@@ -68,7 +77,7 @@ class Counted:
                 raise NotApplicable(f"in a changed election, {error}") from error
 
         recounts: dict[str, Any] = {"recount": recount}
-        if self.domain.blanks and block_method(self.rule):
+        if self.domain.blanks and takes_blocks(self.rule):
             recounts["recount_block"] = lambda block: self.count_block(block, context.seconds_left)
         context: Context = Context(self.seed, self.rule.tie_break, seconds, **recounts)
         if recount(election) != winners:
@@ -76,7 +85,8 @@ class Counted:
         return context
 
 
-def _required(by: Counted | None) -> Counted:
+def required(by: RuleRun | None) -> RuleRun:
+    """`by`, for a check that cannot do without."""
     if by is None:
         raise NotApplicable(
             "it is about a rule, and the winners came without one: name it with --rule or rule=."
@@ -103,7 +113,7 @@ class Judge:
         self._given: dict[Hashable, dict[str, tuple[Choice[Axiom], Verdict]]] = {}
 
     def verdict(
-        self, axiom: Choice[Axiom], winners: Allocation, by: Counted | None = None
+        self, axiom: Choice[Axiom], winners: Allocation, by: RuleRun | None = None
     ) -> Verdict:
         """The verdict, with its vacuity. Raises `PluginError` if the axiom fails."""
         # Two rules with the same winners share a verdict, unless it is about the rule.
@@ -141,13 +151,13 @@ def run_axiom(
     election: Election,
     winners: Allocation,
     seconds: float,
-    by: Counted | None = None,
+    by: RuleRun | None = None,
 ) -> Verdict:
     """The verdict, without its vacuity."""
     try:
         context = Context(seconds=seconds)
         if needs_rule(axiom):
-            context = _required(by).context(election, winners, seconds)
+            context = required(by).context(election, winners, seconds)
         witness = axiom.origin.call(axiom.plugin.check, election, dict(winners), context)
     except OutOfTime as error:
         return Verdict("undecided", reason=str(error))
@@ -169,22 +179,6 @@ def run_axiom(
                 raise axiom.origin.failure(cause)
     group = witness.group & election.everyone
     return Verdict("violated", attrs.evolve(witness, group=group))
-
-
-def run_measure(
-    measure: Choice[Measure],
-    election: Election,
-    winners: Allocation,
-    seconds: float,
-    by: Counted | None,
-) -> float:
-    """The measure's value. Lets `NotApplicable` and `OutOfTime` through."""
-    more = [_required(by).context(election, winners, seconds)] if needs_rule(measure) else []
-    value = measure.origin.call(measure.plugin.measure, election, dict(winners), *more)
-    with suppress(TypeError, ValueError, OverflowError):
-        if not isinstance(value, str | bytes) and math.isfinite(number := float(value)):
-            return number
-    raise measure.origin.failure(f"returned {value!r:.60}. Return a finite number.")
 
 
 def find_allocation(

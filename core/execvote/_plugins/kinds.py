@@ -76,6 +76,10 @@ class Power(Protocol):
 class Measure(Protocol):
     """Puts a number on an allocation.
 
+    One that is a mean over voters gives `by_ballot(election, winners)` in place of `measure`: a
+    value for each of `election.ballots`, or None to leave those voters out. It then has a value for
+    each group too.
+
     Optional: `better`, "high" or "low"; `needs_rule = True` to get a `context` as a third argument,
     and count again through `context.recount`.
     """
@@ -151,7 +155,8 @@ class Report(Protocol):
 class Result(NamedTuple):
     """One cell of election `number`. `series` is a hash of all that decides it but the number.
 
-    Executors and stores pass on its `status` and `detail` unchanged.
+    With the `status` "block", it holds that cell of the following elections too. Executors and
+    stores pass on `status` and `detail` unchanged.
     """
 
     series: str
@@ -253,7 +258,7 @@ OPTIONAL: Mapping[str, str] = {
     "check_block",
     "generators": "validate generate_block",
     "power": "validate",
-    "measures": "better needs_rule measure_block",
+    "measures": "better needs_rule by_ballot measure_block by_ballot_block",
     "formats": "reads_folders chosen_by",
     "searches": "looks_up order calls",
     "provers": "exists holds_up_to",

@@ -1,8 +1,8 @@
 """The plugins that are at hand, and choosing one by name."""
 
-import functools
+import json
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from pathlib import Path
 from types import FunctionType, MappingProxyType
 from typing import Any, get_args
@@ -13,55 +13,51 @@ from execvote._input.errors import ExecvoteError, InputError, PluginError, locat
 from execvote._input.files import read_text
 from execvote._input.names import fold, match, nearest, suggest
 from execvote._input.options import expect, option_fields, split
+from execvote._input.values import toml_value
 from execvote._model.context import TieBreak
 from execvote._plugins.calls import hard_elections
-from execvote._plugins.choice import Broken, Choice, Installed, toml_value
-from execvote._plugins.discovery import Problem, flaw, installed_plugins, name_of, offered
+from execvote._plugins.choice import Choice
+from execvote._plugins.contracts import flaw, name_of
+from execvote._plugins.discovery import Discovery, Problem
 from execvote._plugins.guarantees import DerivedGuarantee, Guarantee, declared, follow
+from execvote._plugins.installed import Broken, Installed
 from execvote._plugins.kinds import KINDS, Library
 from execvote._plugins.loading import LooseFile, Setup
-
-_installed = functools.cache(lambda: tuple(installed_plugins()))
+from execvote._plugins.target import Search
 
 
 class Registry:
     """The installed plugins, and those of the loose plugin `files`.
 
-    The first plugin to take a name keeps it. Raises `InputError` if one of the files cannot be
-    read.
+    In place of a file, "no:PACKAGE" or "no:PACKAGE:ENTRY-POINT" blocks those plugins. The first
+    plugin to take a name keeps it. Raises `InputError` if one of the files cannot be read.
     """
 
     def __init__(self, files: Iterable[str | Path] = ()) -> None:
-        self._plugins: dict[str, dict[str, Installed]] = {kind: {} for kind in KINDS}
-        self._problems: list[Problem] = []
-        self._loose: list[LooseFile] = []
-        for found in _installed():
-            self._add(found)
-        for path in dict.fromkeys(map(Path, files)):
+        names = list(map(str, files))
+        blocked = [name.removeprefix("no:") for name in names if name.startswith("no:")]
+        loose = []
+        for path in dict.fromkeys(Path(name) for name in names if not name.startswith("no:")):
             with located(path):
-                file = LooseFile(str(path), read_text(path))
-            for found in offered(file.load, str(path), ""):
-                if isinstance(found, Problem):
-                    found = attrs.evolve(found, clues=found.clues or file.source)
+                loose.append(LooseFile(str(path), read_text(path)))
+        discovery = Discovery(loose, blocked)
+        self.manager = discovery.manager
+        """The one pluggy manager, with every module that has hooks."""
+        self._problems = discovery.problems
+        self._loose = tuple(file for file in loose if self.manager.has_plugin(file.path))
+        self._plugins: dict[str, dict[str, Installed]] = {kind: {} for kind in KINDS}
+        self._chosen: dict[Hashable, Choice[Any]] = {}
+        for kind in KINDS:
+            taken: dict[str, Installed] = {}
+            for found in discovery.plugins(kind):
+                if (first := taken.setdefault(_spelling(found.name), found)) is found:
+                    self._plugins[kind][found.name] = found
                 else:
-                    found = attrs.evolve(found, file=str(path.resolve()))
-                    self._loose += [] if file in self._loose else [file]
-                self._add(found)
-
-    def _add(self, found: Installed | Problem) -> None:
-        if isinstance(found, Problem):
-            self._problems.append(found)
-            return
-        plugins = self._plugins[found.kind]
-        first = next((p for name, p in plugins.items() if fold(name) == fold(found.name)), None)
-        if first is None:
-            plugins[found.name] = found
-        elif first.factory is not found.factory:
-            cause = (
-                f'takes the {KINDS[found.kind]} name "{found.name}", which {first.package} '
-                f"already uses. The one from {first.package} is used. Rename the other."
-            )
-            self._problems.append(Problem(found.package, cause))
+                    cause = (
+                        f'takes the {KINDS[kind]} name "{found.name}", which {first.package} '
+                        f"already uses. The one from {first.package} is used. Rename the other."
+                    )
+                    self._problems.append(Problem(found.package, cause, hides=found.name))
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -90,6 +86,15 @@ class Registry:
         """
         if isinstance(wanted, Choice):
             return wanted
+        if (key := _memo_key(kind, wanted, folder, tie_break)) is None:
+            return self._choose(kind, wanted, folder, tie_break, also)
+        if key not in self._chosen:
+            self._chosen[key] = self._choose(kind, wanted, folder, tie_break, also)
+        return self._chosen[key]
+
+    def _choose(
+        self, kind: str, wanted: object, folder: Path, tie_break: TieBreak, also: Iterable[str]
+    ) -> Choice[Any]:
         extras = ("label", "tie_break") if kind == "rules" else ("label",)
         table = wanted if isinstance(wanted, Mapping) else {"name": wanted}
         own, options = split(table, ("name", *extras))
@@ -120,6 +125,20 @@ class Registry:
             if all(f.default is not attrs.NOTHING for f in option_fields(origin.factory).values())
         ]
 
+    def searches(self) -> list[Choice[Search]]:
+        """The installed searches: those that look up known elections, then the cheapest first."""
+
+        def place(search: Choice[Search]) -> tuple[bool, int]:
+            return not getattr(search.plugin, "looks_up", False), getattr(search.plugin, "order", 0)
+
+        return sorted(self.defaults("searches"), key=place)
+
+    def ask(self, hook: str, **arguments: Any) -> Any:
+        """The answer of the plugins to one of the core's own `hook`s, with these `arguments`."""
+        if (answer := getattr(self.manager.hook, hook)(**arguments)) is None:
+            raise PluginError(f"no plugin answers the hook {hook}. Is one blocked or broken?")
+        return answer
+
     def libraries(self) -> tuple[list[Choice[Library]], list[str]]:
         """The libraries of hard elections that work, and a warning for each that does not."""
         working, warnings = [], []
@@ -136,7 +155,7 @@ class Registry:
     def setup(self, choices: Iterable[Choice[Any]]) -> Setup:
         """What a worker needs in order to run `choices`."""
         origins = [choice.origin for choice in choices if choice.origin.version]
-        return Setup(tuple(self._loose), {(o.kind, o.name): o.identity for o in origins})
+        return Setup(self._loose, {(o.kind, o.name): o.identity for o in origins})
 
     def own_name(self, kind: str, name: str, unless: Collection[str] = ()) -> str:
         """The name of the one plugin of `kind` that is called or also known as `name`.
@@ -160,8 +179,10 @@ class Registry:
         if fitting:
             names = " or ".join(f'"{plugin.name}"' for plugin in fitting)
             raise InputError(f'the {KINDS[kind]} "{name}" may be {names}. Name one of them.')
+        # A name that is nobody's, and no slip for anybody's, may be in a module that did not load.
+        hidden = [name] if nearest(name, self._plugins[kind]) else [name, None]
         for problem in self._problems:
-            if problem.may_hide(name):
+            if problem.hides in hidden:
                 broken = Broken(PluginError(f'"{name}" is not available: {problem}'))
                 return Installed(kind, name, broken, problem.package)
         raise InputError(f'unknown {KINDS[kind]} "{name}". {self._hint(kind, name)}')
@@ -202,6 +223,16 @@ class Registry:
         if origin is None or isinstance(getattr(origin.factory, "implies", None), property):
             return []  # what it implies depends on its options
         return list(map(self._by_own_name, origin.guard(declared, origin.factory, "implies")))
+
+
+def _memo_key(kind: str, wanted: Any, *more: Hashable) -> Hashable:
+    """What a choice is remembered by, if at all, so that a notebook's loop makes it once."""
+    if isinstance(wanted, type | FunctionType):  # a notebook may have changed it since
+        return kind, wanted, *map(id, vars(wanted).values()), *more
+    try:
+        return kind, wanted if isinstance(wanted, str) else (json.dumps(wanted),), *more
+    except (TypeError, ValueError):
+        return None
 
 
 def _spelling(name: str) -> str:

@@ -14,12 +14,10 @@ from execvote._model.election import Election, PowerSetting
 from execvote._model.outcome import Outcome
 from execvote._model.streams import stream
 from execvote._model.verdict import Witness
-from execvote._plugins.branches import shows_all_ties
 from execvote._plugins.calls import hard_elections, run_rule
 from execvote._plugins.choice import Choice
-from execvote._plugins.judging import Counted, find_allocation, needs_rule, run_axiom
+from execvote._plugins.judging import RuleRun, find_allocation, needs_rule, run_axiom
 from execvote._plugins.kinds import Axiom, Library, Prover, Rule
-from execvote._plugins.ties import needs_ties
 
 if TYPE_CHECKING:
     from numpy.random import Generator as Random
@@ -56,7 +54,7 @@ class Target:
     _outcomes: Remembered | None = None  # shared by the axioms of one rule
     _search: "Choice[Search] | None" = None
     _enter: Enter = lambda plugin, election: None
-    _without_ties: bool = False  # only a violation that is known to need no tie counts
+    _wanted: Callable[["Target", Election, Outcome], bool] = lambda target, election, outcome: True
     calls: int = attrs.field(default=0, init=False)
     decided: int = attrs.field(default=0, init=False)
     """How many elections got a verdict."""
@@ -141,31 +139,15 @@ class Target:
         if (outcome := self.elect(election)) is None:
             return None
         self._enter(self._axiom, election)
-        by = Counted(self._rule, self.seed, self.domain, self._called)
+        by = RuleRun(self._rule, self.seed, self.domain, self._called)
         verdict = run_axiom(self._axiom, election, outcome.winners, self._limit(), by)
         if verdict.status == "not-applicable":
             self.reason = self.reason or verdict.reason
         self.decided += verdict.status in ("holds", "violated")
         self._returned(verdict.status == "not-applicable", verdict.status == "undecided")
-        if verdict.witness and self._without_ties:
-            known = shows_all_ties(outcome, {}) and self._needs(election, outcome) is False
-            return verdict.witness if known else None
-        return verdict.witness
-
-    def needs_ties(self, election: Election) -> bool | None:
-        """Whether some way to break the rule's ties mends its violation in `election`.
-
-        None if that is not known.
-        """
-        outcome = self.elect(election)
-        return None if outcome is None else self._needs(election, outcome)
-
-    def _needs(self, election: Election, outcome: Outcome) -> bool | None:
-        self._enter(self._rule, election)
-        by = Counted(self._rule, self.seed, self.domain, self._called)
-        answer = needs_ties(self._axiom, election, outcome, by, self._limit())
-        self._returned(refused=False, late=False)
-        return answer
+        return (
+            verdict.witness if verdict.witness and self._wanted(self, election, outcome) else None
+        )
 
     def can_be_met(self, election: Election) -> bool | None:
         """Whether some allocation of `election` meets the axiom, or None if that is not known.

@@ -10,13 +10,16 @@ from pathlib import Path
 from execvote._api import Plugins
 from execvote._input.errors import InputError, NotApplicable
 from execvote._model.context import DEFAULT_SECONDS
+from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._model.slate import Candidate, Slate
 from execvote._model.streams import stream
 from execvote._plugins.choice import Choice
-from execvote._plugins.judging import Counted, Judge, run_axiom, run_measure
+from execvote._plugins.judging import Judge, RuleRun, run_axiom
 from execvote._plugins.kinds import Axiom
+from execvote._plugins.measuring import run_measure
 from execvote._plugins.reading import read_file
+from execvote.testing._blocks import check_generators_block, check_two_paths
 from execvote.testing._samples import samples
 from execvote.testing._subject import Subject
 
@@ -36,12 +39,13 @@ def check_axiom(
     for seed, election in enumerate(samples(examples)):
         _check_verdict(subject, election, *subject.winners_for(election, seed))
     subject.finish()
+    check_two_paths(subject, examples)
     if subject.choice.promises:
         for election, winners, by in subject.hard_cases():
             _check_implications(subject, election, winners, by)
 
 
-def _check_verdict(subject: Subject, election: Election, winners: Allocation, by: Counted) -> None:
+def _check_verdict(subject: Subject, election: Election, winners: Allocation, by: RuleRun) -> None:
     __tracebackhide__ = True
 
     def judge(ballots: Election) -> str:
@@ -64,7 +68,7 @@ def _check_verdict(subject: Subject, election: Election, winners: Allocation, by
 
 
 def _check_implications(
-    subject: Subject, election: Election, winners: Allocation, by: Counted
+    subject: Subject, election: Election, winners: Allocation, by: RuleRun
 ) -> None:
     __tracebackhide__ = True
 
@@ -92,10 +96,10 @@ def check_measure(
     __tracebackhide__ = True
     subject = Subject("measures", measure, plugins, skip, ("order",))
 
-    def value(election: Election, winners: Allocation, by: Counted) -> str | None:
+    def value(election: Election, winners: Allocation, by: RuleRun) -> str | None:
         arguments = subject.choice, election, winners, DEFAULT_SECONDS, by
         number = subject.attempt(election, run_measure, *arguments)
-        return None if number is None else f"{number:.9g}"
+        return None if number is None else f"{number[0]:.9g}"
 
     for seed, election in enumerate(samples(examples)):
         winners, by = subject.winners_for(election, seed)
@@ -103,6 +107,7 @@ def check_measure(
         subject.require_repeatable(election, answer)
         subject.require_counts_honoured(election, seed, answer)
     subject.finish()
+    check_two_paths(subject, examples)
 
 
 def check_generator(generator: object, *, plugins: Plugins = ()) -> None:
@@ -122,6 +127,7 @@ def check_generator(generator: object, *, plugins: Plugins = ()) -> None:
                 subject.require(right_size, f"does not give {voters} voters", election)
                 same_slate = election.candidates == slate.candidates
                 subject.require(same_slate, "changes the slate", election)
+                check_generators_block(subject, slate, voters)
     subject.finish()
 
 
@@ -209,10 +215,8 @@ def check_search(
     """
     __tracebackhide__ = True
     subject = Subject("searches", search, plugins)
-    hunter = subject.hunter(subject.registry.choose("rules", rule), axiom)
     first, second = (
-        subject.attempt(None, partial(hunter.hunt, budget=budget), [subject.choice])
-        for _ in range(2)
+        subject.hunt(rule, axiom, [subject.choice], budget, Domain()) for _ in range(2)
     )
     subject.require(first and first.found, f"finds nothing in {budget:,} rule calls")
     subject.require(first == second, "gives two results for one seed. Draw only from target.rng")

@@ -1,18 +1,17 @@
 """The checks for a rule."""
 
 from collections.abc import Collection
-from functools import partial
 
 import attrs
 
 from execvote._api import Plugins
-from execvote._harness.matrix.hunting import every_search
 from execvote._model.context import DEFAULT_SECONDS, Context
 from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._model.slate import Candidate
 from execvote._plugins.calls import run_rule
-from execvote._plugins.judging import Counted, run_axiom
+from execvote._plugins.judging import RuleRun, run_axiom
+from execvote.testing._blocks import check_two_paths
 from execvote.testing._samples import samples
 from execvote.testing._subject import Subject
 
@@ -42,6 +41,7 @@ def check_rule(
     for seed, election in enumerate(samples(examples)):
         _check_on(subject, election, seed)
     subject.finish()
+    check_two_paths(subject, examples)
     _attack_guarantees(subject, budget)
 
 
@@ -79,7 +79,7 @@ def _check_on(subject: Subject, election: Election, seed: int) -> None:
     for guarantee in rule.promises:
         if guarantee.via == guarantee.axiom and guarantee.covers(election):
             axiom = subject.registry.choose("axioms", guarantee.axiom)
-            by = Counted(attrs.evolve(rule, tie_break=context({}).tie_break), seed)
+            by = RuleRun(attrs.evolve(rule, tie_break=context({}).tie_break), seed)
             verdict = run_axiom(axiom, election, winners, DEFAULT_SECONDS, by)
             complaint = f'breaks its guarantee of "{guarantee.axiom}". {verdict.explanation[:-1]}'
             subject.require(verdict.status != "violated", complaint, election)
@@ -87,13 +87,11 @@ def _check_on(subject: Subject, election: Election, seed: int) -> None:
 
 def _attack_guarantees(subject: Subject, budget: int) -> None:
     __tracebackhide__ = True
-    searches = every_search(subject.registry)
+    searches = subject.registry.searches()
     for guarantee in subject.choice.promises:
         if guarantee.via == guarantee.axiom:
-            hunter = attrs.evolve(
-                subject.hunter(subject.choice, guarantee.axiom), domain=Domain(guarantee.power)
-            )
-            hunt = subject.attempt(None, partial(hunter.hunt, budget=budget), searches)
+            domain = Domain(guarantee.power)
+            hunt = subject.hunt(subject.choice, guarantee.axiom, searches, budget, domain)
             if hunt and hunt.evidence:
                 why = hunt.evidence.witness["explanation"][:-1]
                 complaint = f'breaks its guarantee of "{guarantee.axiom}". {why}'

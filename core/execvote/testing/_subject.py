@@ -3,17 +3,19 @@
 import pickle
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from execvote._api import Plugins, as_registry
-from execvote._harness.matrix.hunting import Hunter
+from execvote._harness.results import Hunt
 from execvote._input.errors import ExecvoteError, NotApplicable, PluginError
 from execvote._input.names import match
 from execvote._model.context import Context
+from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._plugins.calls import hard_elections, run_rule
 from execvote._plugins.choice import Choice
-from execvote._plugins.judging import Counted, needs_rule
+from execvote._plugins.judging import RuleRun, needs_rule
 from execvote._plugins.kinds import KINDS, Axiom, Rule
 from execvote.testing._samples import random_allocation, split_ballots
 
@@ -65,9 +67,9 @@ class Subject:
         except NotApplicable:
             return None
         except PluginError as error:
-            raise AssertionError(
-                f"{str(error).rstrip('.')}.{self._shown(election)}"
-            ) from error.__cause__
+            raise AssertionError(f"{str(error).rstrip('.')}.{self._shown(election)}") from (
+                error.__cause__ or error
+            )
         self._answered = True
         return result
 
@@ -89,15 +91,15 @@ class Subject:
             self.require(False, _ORDER, split)
         del self._sources[id(split)]
 
-    def winners_for(self, election: Election, seed: int) -> tuple[Allocation, Counted]:
+    def winners_for(self, election: Election, seed: int) -> tuple[Allocation, RuleRun]:
         """The winners to judge next: random ones, or greedy-pav's if the plugin needs a rule."""
-        by = Counted(self.registry.choose("rules", "greedy-pav"), seed)
+        by = RuleRun(self.registry.choose("rules", "greedy-pav"), seed)
         self._winners = random_allocation(election, seed)
         if needs_rule(self.choice):
             self._winners = run_rule(by.rule, election, Context(seed)).winners
         return self._winners, by
 
-    def hard_cases(self) -> Iterator[tuple[Election, Allocation, Counted]]:
+    def hard_cases(self) -> Iterator[tuple[Election, Allocation, RuleRun]]:
         """Each library's elections, with the winners of each installed rule and some at random."""
         about_rule = needs_rule(self.choice)
         rules = self.registry.defaults("rules")
@@ -105,7 +107,7 @@ class Subject:
             for election in hard_elections(library).values():
                 if about_rule and len(election.candidates) > _MOST_CANDIDATES_FOR_RECOUNTS:
                     continue
-                cases = [(_winners(rule, election), Counted(rule, 0)) for rule in rules]
+                cases = [(_winners(rule, election), RuleRun(rule, 0)) for rule in rules]
                 if not about_rule:
                     cases += [(random_allocation(election, n), cases[0][1]) for n in range(10)]
                     cases = list({str(winners): (winners, by) for winners, by in cases}.values())
@@ -120,10 +122,22 @@ class Subject:
             self._axioms[name] = self.registry.choose("axioms", name)
         return self._axioms[name]
 
-    def hunter(self, rule: Choice[Rule], axiom: object) -> Hunter:
-        """What runs searches against `rule` and `axiom`, with every installed library."""
-        chosen, (libraries, _) = self.registry.choose("axioms", axiom), self.registry.libraries()
-        return Hunter(rule=rule, axiom=chosen, libraries=libraries)
+    def hunt(
+        self, rule: object, axiom: object, searches: object, budget: int, domain: Domain
+    ) -> Hunt | None:
+        """What `searches` find for `rule` and `axiom` in `domain`, in `budget` calls each."""
+        __tracebackhide__ = True
+        choose = self.registry.choose
+        arguments = {
+            "rule": choose("rules", rule),
+            "axiom": choose("axioms", axiom),
+            "searches": searches,
+            "domain": domain,
+            "limits": {"budget": budget},
+            "executor": choose("executors", "inline"),
+        }
+        hunt = partial(self.registry.ask, "execvote_hunt", registry=self.registry, **arguments)
+        return self.attempt(None, hunt)
 
     def finish(self) -> None:
         __tracebackhide__ = True

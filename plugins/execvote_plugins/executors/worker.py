@@ -29,13 +29,13 @@ _PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
 class Crash:
     """A worker was lost, in `step` if it had begun the job.
 
-    `proof` is how often this must happen in one step before the step's plugin is blamed.
+    `repeats_before_blame` is how often this must happen in one step for its plugin to be blamed.
     A `warning` is shown to the user each time.
     """
 
     step: Step | None
     cause: str
-    proof: int
+    repeats_before_blame: int
     warning: str = ""
 
     @classmethod
@@ -43,19 +43,25 @@ class Crash:
         warning = (
             f"a worker process was suspended for {SUSPENDED_SECONDS} s. Its job goes to another."
         )
-        return cls(None, "had its worker process suspended.", proof=10, warning=warning)
+        return cls(
+            None, "had its worker process suspended.", repeats_before_blame=10, warning=warning
+        )
 
     @classmethod
     def hang(cls, step: Step | None, limit: float) -> "Crash":
         cause = f"hung: no answer within {limit:.0f} s. If it is only slow, raise --seconds."
-        return cls(step, cause, proof=1)
+        return cls(step, cause, repeats_before_blame=1)
 
     @classmethod
     def death(cls, step: Step | None, code: int) -> "Crash":
         how = f"exit status {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"
         # People and batch systems send these. So does the kernel, if a plugin eats all memory.
         from_outside = -code in (signal.SIGTERM, getattr(signal, "SIGKILL", None))
-        return cls(step, f"killed its worker process ({how}).", proof=5 if from_outside else 2)
+        return cls(
+            step,
+            f"killed its worker process ({how}).",
+            repeats_before_blame=5 if from_outside else 2,
+        )
 
 
 Answer = list[Result] | Crash | ExecvoteError

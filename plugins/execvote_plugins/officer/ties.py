@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from execvote import Allocation, Candidate, ExecvoteError, OutOfTime
-from execvote.host import Branches
 from execvote_plugins.officer.stages import Stage, elected, resumes
+from execvote_plugins.toolkit.branches import Branches
 
 WORK = 1_000_000  # for all ties together, as `Branches` counts it
 

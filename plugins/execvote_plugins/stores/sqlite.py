@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -16,7 +17,8 @@ from execvote_plugins.stores.checksums import note_checksum, result_checksum
 if TYPE_CHECKING:
     import sqlite3
 
-STORE_VERSION = 2
+STORE_VERSION = 3
+"""Version 2 added the checksums, and version 3 the blocks."""
 _APPLICATION_ID = 0x45584543  # "EXEC"
 _SCHEMA = f"""
 BEGIN;
@@ -55,11 +57,24 @@ class Sqlite:
                 "and give the run's --store if it had one."
             )
         with _explained(path):
-            connection = sqlite3.connect(path, timeout=1)
+            readable_only = not create and not (
+                os.access(folder, os.W_OK) and os.access(path, os.W_OK)
+            )
+            connection = _copy(path) if readable_only else sqlite3.connect(path, timeout=1)
         with closing(connection):
             with _explained(path), located(path):
                 _prepare(connection)
             yield _Open(path, connection)
+
+
+def _copy(path: Path) -> "sqlite3.Connection":
+    """A temporary copy of a store that cannot be written to, and so neither locked nor upgraded."""
+    import sqlite3
+
+    copy = sqlite3.connect("")
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as original:
+        original.backup(copy)
+    return copy
 
 
 def _prepare(connection: "sqlite3.Connection") -> None:
@@ -78,6 +93,8 @@ def _prepare(connection: "sqlite3.Connection") -> None:
         from execvote_plugins.stores.migration import upgrade
 
         upgrade(connection)
+    if version < STORE_VERSION:  # a result of one election is still read, as a block of one
+        connection.execute(f"PRAGMA user_version = {STORE_VERSION}")
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = NORMAL")
 

@@ -7,7 +7,7 @@ import random
 import pytest
 
 from execvote import Ballot, Context, Election, NotApplicable, elect, read
-from execvote._plugins.judging import Counted
+from execvote._plugins.judging import RuleRun
 from execvote.host import run_rule
 from tests.plugins.rules.samples import RULES, party_lists, scattered, shared_registry, status
 from tests.support import ELECTIONS
@@ -126,7 +126,7 @@ def test_every_other_guarantee_holds_with_each_power_that_it_covers(name, axiom,
     for seed in range(EXAMPLES):
         election = small(seed, powers[seed % len(powers)], 2 if axiom == "strategyproofness" else 3)
         table = {"name": name, "tie_break": "lot" if seed % 2 else "order"} | options
-        by = Counted(registry.choose("rules", table), seed)
+        by = RuleRun(registry.choose("rules", table), seed)
         with contextlib.suppress(NotApplicable):
             winners = run_rule(by.rule, election, Context(seed, by.rule.tie_break)).winners
             statuses.append(status(election, winners, axiom, by))

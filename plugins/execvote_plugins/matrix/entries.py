@@ -1,22 +1,24 @@
 """The verdict matrix: what is proved, what is refuted, and what is honestly open."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 import attrs
 
-from execvote._harness.results import Attempt, Entry, Evidence, Failure, Hunt, Status
-from execvote._input.errors import PluginError
-from execvote._model.context import DEFAULT_SECONDS
-from execvote._model.domain import SETTINGS, Domain, includes
-from execvote._model.election import PowerSetting
-from execvote._model.streams import derive_seed
-from execvote._plugins.choice import Choice
-from execvote._plugins.guarantees import DerivedGuarantee
-from execvote._plugins.judging import Counted, run_axiom
-from execvote._plugins.kinds import Axiom, Rule
+from execvote import Axiom, Domain, Hunt, PluginError, Rule
+from execvote.harness import (
+    DEFAULT_SECONDS,
+    SETTINGS,
+    DerivedGuarantee,
+    PowerSetting,
+    RuleRun,
+    Status,
+    file_name,
+    includes,
+    run_axiom,
+)
+from execvote.host import Attempt, Choice, Entry, Evidence, Failure
 
 
 @attrs.frozen
@@ -44,13 +46,6 @@ def best_guarantee(promises: Iterable[DerivedGuarantee], domain: Domain) -> Deri
         key=lambda p: (min(SETTINGS.index(p.power), widest), bool(p.proof)),
         default=None,
     )
-
-
-def file_name(*labels: str) -> str:
-    """A name that is safe on any disk, and differs when the labels do."""
-    joined = "--".join(labels)
-    safe = "--".join(re.sub(r"[^a-z0-9]+", "-", label.lower()).strip("-")[:60] for label in labels)
-    return joined if safe == joined else f"{safe}-{derive_seed(*labels) % 16**6:06x}"
 
 
 def _path(evidence: Evidence, narrow: bool) -> str:
@@ -196,7 +191,7 @@ def _replayed(rule: Choice[Rule], axiom: Choice[Axiom], evidence: Evidence, cell
     with suppress(PluginError):
         if not cell.failed:  # else it may hang, and nothing watches it here
             case = evidence.election, evidence.winners
-            return run_axiom(axiom, *case, DEFAULT_SECONDS, Counted(rule, seed=0)).status
+            return run_axiom(axiom, *case, DEFAULT_SECONDS, RuleRun(rule, seed=0)).status
     return "undecided"
 
 

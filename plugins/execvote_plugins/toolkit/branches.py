@@ -10,14 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 import attrs
 
-from execvote._input.errors import OutOfTime
-from execvote._model.context import Context
-from execvote._model.election import Allocation, Election
-from execvote._model.outcome import Outcome, Round
-from execvote._model.slate import Candidate
-from execvote._plugins.calls import run_rule
-from execvote._plugins.choice import Choice
-from execvote._plugins.kinds import Rule
+from execvote import Allocation, Candidate, Context, Election, Outcome, OutOfTime, Round, Rule
+from execvote.host import Choice, run_rule
 
 Path: TypeAlias = tuple[Candidate, ...]
 """The winners of the first rounds."""

@@ -2,24 +2,31 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
-from execvote._harness.matrix.shrink import shrink, tipped
-from execvote._harness.results import Attempt, Evidence, Hunt
-from execvote._input.errors import NotApplicable, OutOfTime
-from execvote._model.context import DEFAULT_SECONDS, Context
-from execvote._model.domain import Domain
-from execvote._model.election import Election
-from execvote._plugins.branches import chose_by_rounds
-from execvote._plugins.choice import Choice, toml_value
-from execvote._plugins.judging import needs_rule
-from execvote._plugins.kinds import Axiom, Library, Prover, Rule
-from execvote._plugins.registry import Registry
-from execvote._plugins.target import Enter, Remembered, Search, Target
+from execvote import (
+    Axiom,
+    Context,
+    Domain,
+    Election,
+    Hunt,
+    Library,
+    NotApplicable,
+    Outcome,
+    OutOfTime,
+    Rule,
+    Search,
+    Target,
+)
+from execvote.harness import DEFAULT_SECONDS, RuleRun, needs_rule
+from execvote.host import Attempt, Choice, Evidence, Prover, toml_value
+from execvote_plugins.matrix.shrink import shrink, tipped
+from execvote_plugins.matrix.ties import needs_ties
+from execvote_plugins.toolkit.branches import chose_by_rounds, shows_all_ties
 
 _SHRINK_CALLS = 20_000
 _CALLS_TO_SEARCH_ON = 500
@@ -35,14 +42,14 @@ _TARGET_TOTALS = (
 )
 
 
+Remembered = dict[Election, Any]
+"""A rule's outcome or refusal for each election, shared by all its axioms."""
+Enter = Callable[[Choice[Any], Election | None], None]
+"""Told which plugin runs next, and on which election, so that a crash has a culprit."""
+
+
 def looks_up(search: Choice[Search]) -> bool:
     return bool(getattr(search.plugin, "looks_up", False))
-
-
-def every_search(registry: Registry) -> list[Choice[Search]]:
-    """The installed searches: those that look up known elections, then the cheapest first."""
-    searches = registry.defaults("searches")
-    return sorted(searches, key=lambda s: (not looks_up(s), getattr(s.plugin, "order", 0)))
 
 
 @attrs.frozen(kw_only=True)
@@ -138,7 +145,7 @@ class Hunter:
             replay_flags(self.rule, self.axiom, self.seed, self.domain),
             minimal,
             can_be_met=can_be_met,
-            needs_ties=judge.needs_ties(find.election),
+            needs_ties=self._needs_ties(judge, find.election, outcome),
         )
 
     def _without_ties(self, find: "_Find", judge: Target, seconds: float) -> "_Find | None":
@@ -146,7 +153,7 @@ class Hunter:
         outcome = judge.elect(find.election)
         if outcome is None or not chose_by_rounds(outcome, {}):
             return None
-        if judge.needs_ties(find.election) is False:
+        if self._needs_ties(judge, find.election, outcome) is False:
             return find
         clock = Context(seconds=seconds)
         strict = self._target(math.inf, clock, without_ties=True)
@@ -191,6 +198,18 @@ class Hunter:
             can_be_met = True
         return small, minimal and not target.undecided, can_be_met
 
+    def _needs_ties(self, target: Target, election: Election, outcome: Outcome) -> bool | None:
+        """Whether the violation by `outcome` needs a tie. The counts are charged to `target`."""
+
+        def charge(counts: int) -> None:
+            target.calls += counts
+
+        self.enter(self.rule, election)
+        by = RuleRun(self.rule, self.seed, self.domain, charge)
+        return needs_ties(
+            self.axiom, election, outcome, by, min(self.seconds, target.clock.seconds_left)
+        )
+
     def holds_up_to(self) -> int | None:
         """The most offices up to which some prover has checked that the rule meets the axiom."""
         self.enter(self.rule, None)
@@ -217,6 +236,16 @@ class Hunter:
         search: Choice[Search] | None = None,
         without_ties: bool = False,
     ) -> Target:
+        def wanted(target: Target, election: Election, outcome: Outcome) -> bool:
+            if not without_ties:
+                return True
+            answer = (
+                shows_all_ties(outcome, {}) and self._needs_ties(target, election, outcome) is False
+            )
+            if search:
+                self.enter(search, None)
+            return answer
+
         return Target(
             rule=self.rule,
             axiom=self.axiom,
@@ -232,7 +261,7 @@ class Hunter:
             outcomes=outcomes,
             search=search,
             enter=self.enter,
-            without_ties=without_ties,
+            wanted=wanted,
         )
 
 
@@ -245,9 +274,11 @@ class _Find(NamedTuple):
 
 
 def _plain(election: Election) -> Election:
-    """`election`, saying outright whether a name under two offices is one person."""
+    """`election` with no labels, saying outright whether a name under two offices is one person."""
     one_each = bool(election.slate.one_office_each)
-    return election.with_slate(attrs.evolve(election.slate, one_office_each=one_each))
+    return election.without_groups.with_slate(
+        attrs.evolve(election.slate, one_office_each=one_each)
+    )
 
 
 def replay_flags(

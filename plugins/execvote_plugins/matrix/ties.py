@@ -7,17 +7,23 @@ from typing import NoReturn
 
 import attrs
 
-from execvote._input.errors import NotApplicable, OutOfTime
-from execvote._model.block import Block
-from execvote._model.context import Context
-from execvote._model.election import Allocation, Election
-from execvote._model.outcome import Outcome
-from execvote._model.slate import Candidate, Slate
-from execvote._plugins.branches import Branches, chose_by_rounds, shows_all_ties
-from execvote._plugins.calls import UnsettledPersons, run_rule
-from execvote._plugins.choice import Choice
-from execvote._plugins.judging import Counted, needs_rule, run_axiom
-from execvote._plugins.kinds import Axiom, Rule
+from execvote import (
+    Allocation,
+    Axiom,
+    Block,
+    Candidate,
+    Context,
+    Election,
+    NotApplicable,
+    Outcome,
+    Outcomes,
+    OutOfTime,
+    Rule,
+    Slate,
+)
+from execvote.harness import RuleRun, UnsettledPersons, needs_rule, run_axiom
+from execvote.host import Choice, run_rule
+from execvote_plugins.toolkit.branches import Branches, chose_by_rounds, shows_all_ties
 
 _WORK_FOR_OUTCOMES = 5_000_000  # some 10,000 counts of a small election
 _WORK_FOR_A_WITNESS = 1_000_000
@@ -27,19 +33,10 @@ _Before = frozenset[tuple[Candidate, Candidate]]
 """Pairs of candidates, of whom the first comes earlier in the tie order."""
 
 
-class Outcomes(list[dict[str, str | None]]):
-    """The winners of each outcome that some way of breaking the ties gives, the usual one first.
-
-    The list is not `complete` where there are too many, or where the rule chose without `Count`.
-    """
-
-    complete = False
-
-
 def all_outcomes(rule: Choice[Rule], election: Election, context: Context) -> Outcomes:
     """The `Outcomes` of `rule` on `election`, as far as the time of `context` lasts."""
     found, usual = Outcomes(), run_rule(rule, election, context)
-    by = Counted(rule, context.seed)
+    by = RuleRun(rule, context.seed)
     with suppress(OutOfTime, NotApplicable):
         for winners in _outcomes(by, election, context, usual, _WORK_FOR_OUTCOMES):
             found.append(dict(winners))
@@ -48,7 +45,7 @@ def all_outcomes(rule: Choice[Rule], election: Election, context: Context) -> Ou
 
 
 def _outcomes(
-    by: Counted, election: Election, context: Context, usual: Outcome, work: int
+    by: RuleRun, election: Election, context: Context, usual: Outcome, work: int
 ) -> Iterator[Allocation]:
     """Each distinct outcome. After the last it raises `NotApplicable` if there may be more."""
     yield usual.winners
@@ -81,7 +78,7 @@ def _first_seats(slate: Slate) -> Iterator[Candidate]:
 
 
 def needs_ties(
-    axiom: Choice[Axiom], election: Election, usual: Outcome, by: Counted, seconds: float
+    axiom: Choice[Axiom], election: Election, usual: Outcome, by: RuleRun, seconds: float
 ) -> bool | None:
     """Whether some way to break the ties mends the violation of `axiom` by the `usual` outcome.
 
@@ -103,7 +100,7 @@ def needs_ties(
 
 
 def _holds(
-    axiom: Choice[Axiom], election: Election, winners: Allocation, by: Counted, clock: Context
+    axiom: Choice[Axiom], election: Election, winners: Allocation, by: RuleRun, clock: Context
 ) -> bool:
     verdict = run_axiom(axiom, election, winners, clock.seconds_left, by)
     if verdict.status not in ("holds", "violated"):
@@ -112,7 +109,7 @@ def _holds(
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class _InOrder(Counted):
+class _InOrder(RuleRun):
     """Counts with one tie `order`, `only` these elections if any, and notes those it `used`."""
 
     order: Mapping[Candidate, int]
@@ -135,7 +132,7 @@ class _InOrder(Counted):
 
 
 def _some_order_mends(
-    axiom: Choice[Axiom], election: Election, by: Counted, clock: Context
+    axiom: Choice[Axiom], election: Election, by: RuleRun, clock: Context
 ) -> bool:
     """Whether an axiom about the rule holds under some order of the candidates.
 

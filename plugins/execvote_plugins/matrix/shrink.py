@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from execvote._input.errors import OutOfTime
-from execvote._model.edits import with_counts, with_marks, without_candidates
-from execvote._model.election import Election
-from execvote._model.slate import Candidate
+from execvote import Candidate, Election, OutOfTime, with_counts, with_marks, without_candidates
 
 Move = Callable[[], Election | None]
 

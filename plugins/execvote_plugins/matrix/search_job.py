@@ -3,23 +3,28 @@
 import json
 import math
 import time
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
-from execvote._harness.jobs import hang_limit, trouble_of
-from execvote._harness.matrix.hunting import Hunter, looks_up
-from execvote._harness.results import Hunt
-from execvote._harness.scenarios import Source
-from execvote._input.errors import ExecvoteError, PluginError
-from execvote._model.context import Context
-from execvote._model.domain import Domain
-from execvote._model.election import Election
-from execvote._plugins.choice import Choice
-from execvote._plugins.kinds import Axiom, Executor, Job, Library, Prover, Result, Rule, Step, Watch
-from execvote._plugins.loading import Setup
-from execvote._plugins.target import Remembered, Search
+from execvote import (
+    Axiom,
+    Context,
+    Domain,
+    Election,
+    ExecvoteError,
+    Hunt,
+    Library,
+    PluginError,
+    Rule,
+    Search,
+)
+from execvote.harness import DEFAULT_SECONDS, Source, Watch, hang_limit, includes, trouble_of
+from execvote.host import Choice, Executor, Job, Prover, Registry, Result, Setup, Step
+from execvote_plugins.matrix.entries import best_guarantee, scoped
+from execvote_plugins.matrix.hunting import Hunter, Remembered, looks_up
 
 _THINKING_SECONDS = 60  # how long a search without a time limit may go between calls to the rule
 
@@ -143,3 +148,38 @@ class SearchJob:
         others = [search for search in self.searches if not looks_up(search)]
         then = hunter.hunt(others, budget=self.budget, seconds=clock.seconds_left)
         return attrs.evolve(then, tried=first.tried + then.tried)
+
+
+def hunt(
+    registry: Registry,
+    rule: Choice[Rule],
+    axiom: Choice[Axiom],
+    searches: Sequence[Choice[Search]],
+    domain: Domain,
+    executor: Choice[Executor],
+    seconds: float = math.inf,
+    budget: float = math.inf,
+    seed: int = 0,
+    offices: int | None = None,
+) -> Hunt:
+    """One cell's hunt. Where the rule's guarantee is for some power only, that gets its own."""
+    libraries, broken = registry.libraries() if any(map(looks_up, searches)) else ([], [])
+    for warning in broken:
+        warnings.warn(warning, stacklevel=2)
+    setup = registry.setup([rule, axiom, *searches, *libraries])
+    clock, limit = Context(seconds=seconds), min(seconds, float(DEFAULT_SECONDS))
+
+    def search(elections: Domain, total: float) -> Hunt:
+        question = Question("hunt", axiom, elections, certify=budget == math.inf)
+        job = SearchJob(rule, [question], searches, libraries, seed, limit, budget, total, offices)
+        return attrs.evolve(job, provers=registry.defaults("provers")).answer(executor, setup)
+
+    guarantee = best_guarantee(rule.promised(axiom), domain)
+    if guarantee is None or includes(guarantee.power, domain.power):
+        return search(domain, seconds)
+    wide = search(domain, seconds / 2)
+    if wide.election and guarantee.covers(wide.election):
+        return wide
+    narrow = search(Domain(guarantee.power, domain.blanks), clock.seconds_left)
+    tried = (*wide.tried, *scoped(narrow.tried, guarantee.power, domain))
+    return attrs.evolve(wide, tried=tried, evidence=narrow.evidence or wide.evidence)
