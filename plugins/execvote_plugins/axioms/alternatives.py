@@ -1,7 +1,7 @@
 """Looking through all allocations for one that some voters would prefer.
 
-A small election's allocations are listed outright. A larger one's are left to CP-SAT, unless its
-powers do not fit the solver's 64 bits. Utilities are whole multiples of the election's unit.
+A small election's allocations are listed outright. A larger one's are left to CP-SAT. Utilities
+are whole multiples of the election's unit.
 """
 
 import math
@@ -34,7 +34,7 @@ class Alternatives:
         self._total = math.prod(map(len, self._options))
         ballots, self._power = len(election.counts), election.power_array[0]
         largest = int(self._power.max()) * len(election.slate.candidates)
-        self.use_solver = self._total * ballots > _LISTED and largest * ballots < 2**60
+        self.use_solver = self._total * ballots > _LISTED
         if largest * election.voters >= 2**62:
             self._power = self._power.astype(object)
 

@@ -10,17 +10,18 @@ from execvote.host import plural
 from execvote_plugins.axioms.alternatives import Alternatives, Numbers, changes
 from execvote_plugins.toolkit import AllocationModel
 from execvote_plugins.toolkit.remedies import Remedy, utility_weights, weighted
+from execvote_plugins.toolkit.solver import at_least
 
 
 @attrs.frozen
 class Core:
     """No group has an allocation that each member, scaled by the group's share, likes better.
 
-    That is, there is no G and Y with |G|/n × u(Y) > u(X) for every voter in G.
+    That is, there is no G and Y with |G|/n × u(Y) > u(X) for every voter in G. This is not
+    the temporal core of Phillips and others, which gives a group whole rounds.
     """
 
     name: ClassVar[str] = "core"
-    also_known_as: ClassVar[tuple[str, ...]] = ("core stability",)
     needs_solver: ClassVar[bool] = True
     implies = (
         Guarantee(
@@ -105,10 +106,8 @@ def _solved(
         for row, weights in utility_weights(election, election.group(able)):
             context.check_time()
             joins.append(search.model.new_bool_var(""))
-            search.model.add(weighted(search, weights) >= int(targets[row]) * joins[-1])
-        search.model.add(
-            sum(c * join for c, join in zip(counts[able].tolist(), joins, strict=True)) >= low
-        )
+            at_least(search.model, [*weighted(search, weights), (-int(targets[row]), joins[-1])], 0)
+        at_least(search.model, list(zip(counts[able].tolist(), joins, strict=True)), low)
         if (elected := search.solve()) is None:
             continue
         winners = search.winners(elected)

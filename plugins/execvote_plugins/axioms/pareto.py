@@ -10,6 +10,7 @@ from execvote.host import plural
 from execvote_plugins.axioms.alternatives import Alternatives, Numbers, changes
 from execvote_plugins.toolkit import AllocationModel
 from execvote_plugins.toolkit.remedies import Remedy, total_weights, utility_weights, weighted
+from execvote_plugins.toolkit.solver import at_least
 
 _BALLOTS_PER_STEP = 200
 
@@ -60,7 +61,7 @@ def _listed(alternatives: Alternatives, now: Numbers) -> Allocation | None:
 def _solved(election: Election, now: Numbers, context: Context) -> Allocation | None:
     """Ask for a higher total, and protect only those voters whom a solution turns out to hurt."""
     search = AllocationModel(election, context)
-    search.model.add(weighted(search, total_weights(election)) > sum(now.tolist()))
+    at_least(search.model, weighted(search, total_weights(election)), sum(now.tolist()) + 1)
     while (elected := search.solve()) is not None:
         winners = search.winners(elected)
         hurt = election.utilities(winners) < now
@@ -68,5 +69,5 @@ def _solved(election: Election, now: Numbers, context: Context) -> Allocation | 
             return winners
         hurt &= hurt.cumsum() <= _BALLOTS_PER_STEP
         for row, weights in utility_weights(election, election.group(hurt)):
-            search.model.add(weighted(search, weights) >= int(now[row]))
+            at_least(search.model, weighted(search, weights), int(now[row]))
     return None

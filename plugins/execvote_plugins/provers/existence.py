@@ -27,12 +27,11 @@ from execvote import (
 )
 from execvote.host import Choice, Registry, plural
 from execvote_plugins.toolkit.remedies import Remedy, total_weights, weighted
-from execvote_plugins.toolkit.solver import AllocationModel
+from execvote_plugins.toolkit.solver import AllocationModel, at_least, prefer
 
 MOST_LISTED = 100_000
 """The most allocations that are tried one by one, for an axiom that has no `remedies`."""
 
-_SOLVER_SUM = 2**60
 _FIRST_GUESSES = ("greedy-pav", "local-search-pav")
 
 
@@ -116,12 +115,7 @@ class _Search:
         # The highest total utility makes a good guess: unconstrained, it is Pareto efficient.
         seats = len(self.election.offices) + 1
         weights = {c: seats * total + 1 for c, total in total_weights(self.election).items()}
-        search.model.maximize(
-            weighted(
-                search,
-                weights if sum(weights.values()) < _SOLVER_SUM else dict.fromkeys(weights, 1),
-            )
-        )
+        prefer(search.model, weighted(search, weights))
         guesses = 0
         while (elected := search.solve()) is not None:
             winners, guesses = search.winners(elected), guesses + 1
@@ -139,15 +133,10 @@ class _Search:
         )
 
     def _require_one(self, search: AllocationModel, remedies: Sequence[Remedy]) -> None:
-        if any(
-            sum(map(abs, weights.values())) + abs(bound) >= _SOLVER_SUM
-            for weights, bound in remedies
-        ):
-            return
         taken = [search.model.new_bool_var("") for _ in remedies]
         for (weights, bound), variable in zip(remedies, taken, strict=True):
             self.context.check_time()
-            search.model.add(weighted(search, weights) >= bound).only_enforce_if(variable)
+            at_least(search.model, weighted(search, weights), int(bound), only_if=variable)
         search.model.add_bool_or(taken)
 
     def _options(self) -> list[list[str | None]]:

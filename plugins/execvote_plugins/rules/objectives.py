@@ -8,12 +8,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from execvote_plugins.rules import products
-from execvote_plugins.toolkit.solver import LARGEST_SUM
 
 Levels: TypeAlias = tuple[int, ...]
 """How many voters have at least 1, 2, ... winners, up to the most that any of them can have."""
 
-_FINEST = 2**36  # rounded weights are multiples of 1/_FINEST of the largest, if they fit
+_FINEST = 2**36  # rounded weights are multiples of 1/_FINEST of the largest
+_LARGEST_EXACT = 2**62  # a longer sum costs the solver more than rounding does
 
 
 class Stage(NamedTuple):
@@ -66,8 +66,8 @@ class WeightedSum:
         return [weight / largest for weight in self._weights]
 
     def stages(self) -> Iterator[Stage]:
-        fits = sum(self._weights) * self._voters <= LARGEST_SUM
-        yield Stage(self._weights) if fits else _rounded(self.roughly(), self._voters)
+        fits = sum(self._weights) * self._voters <= _LARGEST_EXACT
+        yield Stage(self._weights) if fits else _rounded(self.roughly())
 
     def score(self, levels: Levels) -> Fraction:
         return Fraction(total(self._weights, levels), self._scale)
@@ -123,7 +123,7 @@ class NashProduct:
 
     def stages(self) -> Iterator[Stage]:
         yield Stage([1] + [0] * (self._most - 1))
-        yield _rounded([1, *self._logs], self._voters)
+        yield _rounded([1, *self._logs])
 
     def score(self, levels: Levels) -> tuple[int, int | Fraction]:
         if self._in_full:
@@ -141,7 +141,6 @@ def _product(levels: Levels) -> products.Product:
     return dict(enumerate(map(operator.sub, levels, [*levels[1:], 0]), 1))
 
 
-def _rounded(weights: Sequence[float], voters: int) -> Stage:
-    """`weights`, of which the largest is 1, as whole numbers whose sums fit the solver."""
-    scale = min(_FINEST, LARGEST_SUM // (voters * len(weights)))
-    return Stage([round(weight * scale) for weight in weights], exact=False)
+def _rounded(weights: Sequence[float]) -> Stage:
+    """`weights`, of which the largest is 1, as whole numbers."""
+    return Stage([round(weight * _FINEST) for weight in weights], exact=False)

@@ -8,15 +8,14 @@ from execvote import Candidate, Context, Election
 from execvote_plugins.rules.local_search import LocalSearchPav
 from execvote_plugins.rules.objectives import Levels, Stage, total
 from execvote_plugins.rules.pav_sums import Elected, Sums
-from execvote_plugins.toolkit.solver import AllocationModel
+from execvote_plugins.toolkit.solver import AllocationModel, Terms, at_least, prefer
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+    from ortools.sat.python.cp_model import CpModel, IntVar
 
 # The linear relaxation does nearly all the work. Preparing the model costs more than it saves.
 _PARAMETERS: dict[str, Any] = {
     "linearization_level": 2,
-    "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
 }
@@ -70,18 +69,24 @@ class SolvedOptima:
         # Rounding moves a sum by at most 1 for each winner of each voter, up or down.
         doubt = 0 if stage.exact else 2 * int(self._sums.reach @ self._sums.counts)
         objective = self._sum(stage.weights)
-        self._model.maximize(objective)
+        is_maximised = prefer(self._model, objective)
         value = total(stage.weights, self._levels(self._known[0]))
         while True:
             model = self._model.clone()
-            model.add(objective >= value - doubt)
+            at_least(model, objective, value - doubt)
             model.add_bool_or([~self._wins[c] for c in sorted(self._known[0])])
             if (other := self._solve(model)) is None:
                 return True
             if (rival := total(stage.weights, self._levels(other))) <= value:
                 break
             self._known, value = [other], rival
-        self._model.add(objective >= value - doubt)
+        while stage.exact and not is_maximised:  # the solver's best was only nearly the best
+            model = self._model.clone()
+            at_least(model, objective, value + 1)
+            if (better := self._solve(model)) is None:
+                break
+            self._known, value = [better], total(stage.weights, self._levels(better))
+        at_least(self._model, objective, value - doubt)
         if not stage.exact:
             self._keep_the_exactly_best()
         return False
@@ -91,14 +96,14 @@ class SolvedOptima:
 
         One with no more voters on any level than another is no better, and need not be listed.
         """
-        at_least = [self._sum([0] * level + [1]) for level in range(len(self._steps))]
+        sums = [self._sum([0] * level + [1]) for level in range(len(self._steps))]
         model, listed = self._model.clone(), {}
         found: Elected | None = self._known[0]
         while found is not None:
             listed[levels := self._levels(found)] = found
             ahead = [model.new_bool_var("") for _ in levels]
-            for voters, before, more in zip(at_least, levels, ahead, strict=True):
-                model.add(voters > before).only_enforce_if(more)
+            for voters, before, more in zip(sums, levels, ahead, strict=True):
+                at_least(model, voters, before + 1, only_if=more)
             model.add_bool_or(ahead)
             found = self._solve(model)
         best = self._sums.best(listed)
@@ -107,9 +112,9 @@ class SolvedOptima:
         self._model.add_bool_or(reached)
         for levels, reaches in zip(sorted(best), reached, strict=True):
             for voters, needed in itertools.compress(
-                zip(at_least, levels, strict=True), self._sums.objective.counted
+                zip(sums, levels, strict=True), self._sums.objective.counted
             ):
-                self._model.add(voters >= needed).only_enforce_if(reaches)
+                at_least(self._model, voters, needed, only_if=reaches)
 
     def _see_all(self) -> None:
         """Find everybody who is in some optimum, and rule the others out."""
@@ -163,15 +168,10 @@ class SolvedOptima:
                 for ballot, step in higher.items():
                     self._model.add_implication(step, lower[ballot])
 
-    def _sum(self, weights: list[int]) -> "LinearExpr":
-        from ortools.sat.python.cp_model import LinearExpr
-
+    def _sum(self, weights: list[int]) -> Terms:
         counts = self._sums.counts.tolist()
         levels = [(w, level) for w, level in zip(weights, self._steps, strict=False) if w]
-        return LinearExpr.weighted_sum(
-            [step for _, level in levels for step in level.values()],
-            [weight * counts[ballot] for weight, level in levels for ballot in level],
-        )
+        return [(w * counts[ballot], step) for w, level in levels for ballot, step in level.items()]
 
     def _solve(self, model: "CpModel") -> Elected | None:
         found = self._search.solve(model, **_PARAMETERS)

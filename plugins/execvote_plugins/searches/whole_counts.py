@@ -68,7 +68,10 @@ class WholeCounts:
         return result
 
     def fewer_than(self, counts: NDArray[Any]) -> NDArray[Any]:
-        """The smallest counts that a fixed effort finds, or else `counts` themselves."""
+        """The smallest counts that a fixed effort finds, or else `counts` themselves.
+
+        They are only a proposal, so nothing rests on the solver being right.
+        """
         from ortools.sat.python import cp_model
 
         rows, voters = np.concatenate(self.leads), int(counts.sum())

@@ -5,15 +5,12 @@ that meets the axiom meets at least one.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from execvote import Candidate, Election, Group
-from execvote_plugins.toolkit.solver import AllocationModel
-
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import LinearExpr
+from execvote_plugins.toolkit.solver import AllocationModel, Terms
 
 Remedy: TypeAlias = tuple[Mapping[Candidate, int], int]
 """Weights for some of `slate.columns`, and what the winners' weights must add up to at least."""
@@ -49,9 +46,6 @@ def _positions(election: Election) -> dict[str, int]:
     return {declared_as[office.name]: o for o, office in enumerate(election.offices)}
 
 
-def weighted(search: AllocationModel, weights: Mapping[Candidate, int]) -> "LinearExpr":
-    """The sum of the winners' weights, for the solver."""
-    from ortools.sat.python.cp_model import LinearExpr
-
-    able = [candidate for candidate in weights if candidate in search.wins]
-    return LinearExpr.weighted_sum([search.wins[c] for c in able], [weights[c] for c in able])
+def weighted(search: AllocationModel, weights: Mapping[Candidate, int]) -> Terms:
+    """The sum of the winners' weights, for `at_least` and `prefer`."""
+    return [(int(weight), search.wins[c]) for c, weight in weights.items() if c in search.wins]

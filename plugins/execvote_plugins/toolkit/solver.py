@@ -1,17 +1,23 @@
-"""Exact searches over all allocations, with CP-SAT. The solver is imported at its first use."""
+"""Exact searches over all allocations, with CP-SAT. The solver is imported at its first use.
 
-from collections.abc import Hashable, Iterable
+A solver's "no" is a claim. The presolve of CP-SAT 9.15 loses solutions where a sum passes 2³¹
+(google/or-tools#5293), and in other cases too (#5274). So `solve` does without presolve, and
+`at_least` and `prefer` keep every sum below 2³¹, however large the weights are.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from execvote import Candidate, Context, Election, NotApplicable, OutOfTime
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverStatus, IntVar
+    from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverStatus, IntVar, LinearExpr
 
-LARGEST_SUM = 2**62 - 1
-"""The most that the terms of one constraint or objective may add up to."""
+Terms: TypeAlias = "Sequence[tuple[int, IntVar]]"
+"""A sum of Boolean variables, each with a whole weight."""
 
+_SAFE_SUM = 2**30  # the most that the terms and the bound of one constraint add up to
 _POLL_SECONDS = 0.05
 
 
@@ -91,11 +97,44 @@ class AllocationModel:
         return winners
 
 
+def at_least(model: "CpModel", terms: Terms, bound: int, only_if: "IntVar | None" = None) -> None:
+    """Require that `terms` add up to `bound` or more, exactly, with numbers of any size.
+
+    Large numbers are added as on paper: the last digits of all weights, in some large base, have a
+    constraint of their own, which passes a carry on to the other digits.
+    """
+    base = max(2, _SAFE_SUM // (4 * len(terms) + 8))
+    carry: list[tuple[int, IntVar]] = []
+    most_carried = len(terms) + 1
+    while sum(abs(weight) for weight, _ in terms) + abs(bound) + most_carried > _SAFE_SUM:
+        digits = [(weight % base, variable) for weight, variable in terms]
+        carried = model.new_int_var(-1, most_carried, "")
+        model.add(_sum([*digits, *carry, (-base, carried)]) >= bound % base)
+        terms = [(weight // base, variable) for weight, variable in terms]
+        bound, carry = bound // base, [(1, carried)]
+    constraint = model.add(_sum([*terms, *carry]) >= bound)
+    if only_if is not None:
+        constraint.only_enforce_if(only_if)
+
+
+def prefer(model: "CpModel", terms: Terms) -> bool:
+    """Maximise the sum of `terms`. Returns False if they were too large, and had to be rounded."""
+    divisor = sum(abs(weight) for weight, _ in terms) // _SAFE_SUM + 1
+    model.maximize(_sum([(weight // divisor, variable) for weight, variable in terms]))
+    return divisor == 1
+
+
+def _sum(terms: Terms) -> "LinearExpr":
+    from ortools.sat.python.cp_model import LinearExpr
+
+    return LinearExpr.weighted_sum([v for _, v in terms], [weight for weight, _ in terms])
+
+
 def solve(model: "CpModel", context: Context, **parameters: object) -> "CpSolver | None":
     """A solver that holds a solution (a best one, given an objective), or None if there is none.
 
     One worker and no tolerance: the answer is exact, and the same on each run. Raises `OutOfTime`
-    at the context's limit, and `NotApplicable` if the model's sums pass `LARGEST_SUM`.
+    at the context's limit, and `NotApplicable` if the model's sums do not fit 64 bits.
     `parameters` are CP-SAT's own.
     """
     from ortools.sat.python import cp_model
@@ -103,6 +142,7 @@ def solve(model: "CpModel", context: Context, **parameters: object) -> "CpSolver
     context.check_time()
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
+    solver.parameters.cp_model_presolve = False
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = context.seconds_left

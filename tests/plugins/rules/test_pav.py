@@ -26,7 +26,7 @@ ENGINES = {
         (pav_search, "_MOST_NODES", 0),
         (pav, "_WORTH_PRUNING", 0),
         (objectives, "_FINEST", 3),
-        (objectives.WeightedSum, "stages", lambda self: [objectives._rounded(self.roughly(), 1)]),
+        (objectives.WeightedSum, "stages", lambda self: [objectives._rounded(self.roughly())]),
     ],
 }
 RELATIVES = [
