@@ -34,7 +34,7 @@ def test_the_tutorial(tmp_path):
             ],
         ),
         ("python.md", []),
-        ("certificates.md", ["up to 5 offices", "checked against the rule's own weights"]),
+        ("searches.md", ["up to 5 offices", "checked against the rule's own weights"]),
         ("specs.md", ["urn alpha=0.5 power.spread=10: 50 elections", "cc-random"]),
         ("axioms.md", ["gjr: violated", "No allocation meets mipa"]),
         (

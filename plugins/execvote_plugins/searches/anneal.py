@@ -18,6 +18,7 @@ class Anneal:
 
     name: ClassVar[str] = "anneal"
     order: ClassVar[int] = 10  # it never ends by itself, so it takes the time that is left
+    calls: ClassVar[int] = 7_000
 
     max_offices: int = attrs.field(
         default=12, validator=[attrs.validators.ge(2), attrs.validators.le(100)]

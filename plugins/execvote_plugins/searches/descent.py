@@ -6,7 +6,6 @@ a step is limited to a radius, and is kept only if the measured cost falls.
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -138,19 +137,12 @@ class Descent:
 
     def _explore(self) -> None:
         """Probe some neighbours of the ballots in use: unseen ones, then those seen elsewhere."""
-        near = {other for ballot in self.shares for other in self._neighbours(ballot)}
+        near = {other for ballot in self.shares for other in self._shape.neighbours(ballot)}
         ballots = sorted(filter(self._shape.allows, near - self._gauge.fresh))
         seen = np.array([ballot in self._gauge.columns for ballot in ballots])
         turns = np.argsort(seen + self._target.rng.random(len(ballots)))
         for index in turns[: _PROBES * self._shape.offices]:
             self._gauge.probe(ballots[index])
-
-    def _neighbours(self, ballot: BallotType) -> Iterator[BallotType]:
-        """`ballot` with one winner more or less, or with one moved to the next office."""
-        winners, offices = set(ballot.winners), range(self._shape.offices)
-        changes = [{office} for office in offices]
-        changes += [{j - 1, j} for j in offices[1:] if (j in winners) != (j - 1 in winners)]
-        return (BallotType(ballot.in_bloc, tuple(sorted(winners ^ each))) for each in changes)
 
     def _useful(self, plan: _Plan, ballots: list[BallotType]) -> list[BallotType]:
         """The probed ballots outside `ballots` that would lower the cost most."""

@@ -14,7 +14,10 @@ from execvote.host import parse_toml
 
 @attrs.frozen
 class HardElections:
-    """Small elections, among which is a counter-example for each built-in rule that has one."""
+    """Small elections, among which is a counter-example for each built-in rule that has one.
+
+    Others refute the usual families of rules, without a tie, and so their near relatives too.
+    """
 
     name: ClassVar[str] = "hard-elections"
 
@@ -24,8 +27,9 @@ class HardElections:
 
 @functools.cache  # every cell of a matrix asks for them
 def _read() -> Mapping[str, Election]:
-    folder = resources.files("execvote_plugins.searches") / "elections"
-    files = {file.name: file for file in folder.iterdir() if file.name.endswith(".toml")}
+    package = resources.files("execvote_plugins.searches")
+    stored = (file for folder in ("elections", "families") for file in (package / folder).iterdir())
+    files = {file.name: file for file in stored if file.name.endswith(".toml")}
     return MappingProxyType(
         {
             name.removesuffix(".toml"): Election.from_dict(parse_toml(file.read_text("utf-8")))

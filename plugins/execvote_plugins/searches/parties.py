@@ -9,13 +9,14 @@ import attrs
 import numpy as np
 from attrs.validators import ge, le
 
-from execvote import Allocation, Election, Slate, Target
+from execvote import Allocation, Election, Slate, Target, check
 from execvote.host import plural
 
 Sizes = tuple[int, ...]
 """The number of voters in each party, the largest first."""
 
 _SMALL = 6  # up to so many voters and offices, all is tried before looking ahead
+_MOST_PARTIES = 8  # in looking ahead: more cost a slow rule most, and show little
 
 _slate = functools.lru_cache(maxsize=512)(Slate.numbered)
 
@@ -33,7 +34,7 @@ class Parties:
 
     max_voters: int = attrs.field(default=16, validator=[ge(1), le(100)])
     max_offices: int = attrs.field(default=16, validator=[ge(1), le(100)])
-    calls: int = attrs.field(default=4_000, validator=ge(1))
+    calls: int = attrs.field(default=1_800, validator=ge(1))
 
     def find(self, target: Target) -> Election | None:
         walk = _Walk(target, self.max_voters, target.offices or self.max_offices)
@@ -59,7 +60,7 @@ class _Walk:
     """The voters and offices up to which every list has been tried."""
     without_verdict: int = 0
     looked_ahead: int = 0
-    """The voters up to which every list has been counted with the most offices."""
+    """The voters up to which lists have been counted with the most offices."""
 
     def elections(self) -> Iterator[Election | None]:
         """Each list to try. None stands for a call to the rule that suggested no list."""
@@ -78,16 +79,25 @@ class _Walk:
             self.without_verdict += tried - (self.target.decided - decided)
             about_rule = getattr(self.target.axiom, "needs_rule", False)
             if size == _SMALL < largest and not (fixed or about_rule):
+                if not self._minds_shares():
+                    return  # longer lists would take the time of searches that suit the axiom
                 yield from self._look_ahead()
 
+    def _minds_shares(self) -> bool:
+        """Whether the axiom may object if one of two equal parties gets every office."""
+        election = party_list(((self.most_offices + 1) // 2,) * 2, self.most_offices)
+        winners = {office.name: office.candidates[0] for office in election.offices}
+        (verdict,) = check(election, winners, self.target.axiom).values()
+        return verdict.status != "holds"
+
     def _look_ahead(self) -> Iterator[Election | None]:
-        """Count each list once with the most offices, and try it where a party leaves its quota.
+        """Count lists once with the most offices, and try it where a party leaves its quota.
 
         Most rules give a shorter list the first winners of the longer one, so this reaches in
         hundreds of calls what trying every length reaches in ten thousand.
         """
         for voters in range(2, self.most_voters + 1):
-            for sizes in partitions(voters):
+            for sizes in (each for each in partitions(voters) if len(each) <= _MOST_PARTIES):
                 late = self.target.undecided
                 outcome = self.target.elect(election := party_list(sizes, self.most_offices))
                 if self.target.undecided > late:  # longer lists would take the time limit too

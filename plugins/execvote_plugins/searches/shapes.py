@@ -6,7 +6,7 @@ known by its side and by the winners whom it approves, and only the counts are l
 
 import functools
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +50,13 @@ class Shape(NamedTuple):
         if not ballot.in_bloc:
             return bool(ballot.winners)
         return len(ballot.winners) < self.due and all(j in self.served for j in ballot.winners)
+
+    def neighbours(self, ballot: BallotType) -> Iterator[BallotType]:
+        """`ballot` with one winner more or less, or with one moved to the next office."""
+        winners, offices = set(ballot.winners), range(self.offices)
+        changes = [{office} for office in offices]
+        changes += [{j - 1, j} for j in offices[1:] if (j in winners) != (j - 1 in winners)]
+        return (BallotType(ballot.in_bloc, tuple(sorted(winners ^ each))) for each in changes)
 
     def ratio(self, voters: float) -> float:
         """A bloc of 1 among so many `voters`, as a multiple of the size at which it is due."""

@@ -18,6 +18,7 @@ FEW_OFFICES = 5
 
 _MUTANTS = 4  # of each fresh election
 _COUNTS = (1, 1, 1, 1, 2, 2, 3, 5)
+_MANY = 30
 _POWERS = (0, 1, 1, 1, 1, 2, 2, 3, 3, 5, 8)
 _HEAVY = (2, 3, 8)
 _LONGEST_CYCLE = 3
@@ -51,7 +52,9 @@ class Sketch:
         # The lesser of two draws: most violations show in the very smallest elections.
         least, beyond = [2, space.offices.start, 2], [9, space.offices.stop, space.candidates + 1]
         ballots, k, candidates = rng.integers(least, beyond, (2, 3)).min(axis=0).tolist()
-        if (style := rng.integers(5)) < 2:
+        if (style := rng.integers(6)) == 5:
+            return cls._trade(rng, space, k)
+        if style < 2:
             marks = rng.random((ballots, k, candidates)) < rng.choice([0.3, 0.5, 0.7])
         elif style < 4:  # one mark for each office, or now and then none
             marks = rng.integers(candidates, size=(ballots, k, 1)) == np.arange(candidates)
@@ -60,12 +63,30 @@ class Sketch:
             marks = np.eye(candidates, dtype=np.bool_)[np.arange(ballots) % candidates, None]
             marks = marks.repeat(k, axis=1)
         counts, powers = rng.choice(_COUNTS, ballots), rng.choice(_POWERS, (ballots, k))
+        if not rng.integers(3):  # few ties, and finer shares
+            counts = rng.integers(1, _MANY, ballots)
         if k > FEW_OFFICES and rng.integers(4):
             # Independent offices even out over a long election, so let the same ones recur.
             repeated = _phases(rng, k)
             marks, powers = marks[:, repeated], powers[:, repeated]
             counts = counts if rng.integers(2) else np.ones_like(counts)
         return cls(space, _filled(rng, marks, space), counts, powers)
+
+    @classmethod
+    def _trade(cls, rng: "Random", space: Space, k: int) -> Self:
+        """Each voter approves the first candidate for one office, and the second for another.
+
+        One more voter makes all the second ones better than all the first. But any mixture serves
+        the voters less evenly, so a rule that has set out on the first tends to stay there.
+        """
+        rows = np.arange(4 * min(k, FEW_OFFICES) + 1)
+        marks = np.zeros((len(rows), k, 2), bool)
+        marks[rows[1:], rows[1:] % k, 0] = True
+        marks[rows, (rows + rng.integers(1, max(2, k), len(rows))) % k, 1] = True
+        if not space.blanks:
+            marks |= ~marks.any(axis=2, keepdims=True)
+        counts = np.array([1, *rng.integers(1, _MANY, len(rows) - 1)])
+        return cls(space, marks, counts, rng.choice(_POWERS, (len(rows), k)))
 
     def mutated(self, rng: "Random") -> Self:
         """A neighbour: another mark, count or power, or offices that are copied or swapped."""

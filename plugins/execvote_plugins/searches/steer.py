@@ -1,4 +1,9 @@
-"""Solving for a counter-example, where the rule only shows its scores."""
+"""Solving for a counter-example, where the rule only shows its scores.
+
+It forces the planned winners on the rule and reads their leads (`forcing`), probes what each ballot
+adds to them (`gauge`), lowers the number of other voters by linear programs (`descent`), and rounds
+to whole voters (`rounding`). A forced count is never evidence: the rule, left to itself, confirms.
+"""
 
 import math
 from contextlib import suppress
@@ -27,10 +32,12 @@ class Steer:
 
     It takes any rule that compares scores through `Count`, and an axiom of representation. It
     tries ever more offices, up to `max_offices`, and ends sooner if the bloc gains too slowly.
+    It is weakest where scores jump, or the candidates on offer change with the counts.
     """
 
     name: ClassVar[str] = "steer"
     order: ClassVar[int] = 0
+    calls: ClassVar[int] = 5_000
 
     max_offices: int = attrs.field(
         default=34, validator=[attrs.validators.ge(2), attrs.validators.le(_OFFICE_LIMIT)]

@@ -8,7 +8,7 @@ import execvote
 from execvote import PluginError
 from execvote_plugins.searches.program import Program
 from execvote_plugins.toolkit import Reweighting
-from tests.plugins.searches.extras import Content
+from tests.plugins.searches.extras import Content, Refuses
 from tests.plugins.searches.recheck import recheck, reference_winners
 
 
@@ -49,7 +49,17 @@ def test_a_fruitless_search_gives_its_optimum():
 
 def test_it_admits_to_leaving_ballots_out():
     hunt = lp({"name": "greedy-thiele", "weights": [1, 0]}, "gjr", offices=12)
-    assert "ballots with at most 4 winners" in hunt.tried[0].note
+    assert "largest bloc found" in hunt.tried[0].note
+
+
+def test_taking_in_useful_ballots_comes_near_the_optimum_over_all(monkeypatch):
+    weights = [Fraction(1, 1 + 2 * winners) for winners in range(9)]
+    optimum = Program(weights, in_order=False, due=1, pooled=False).largest_bloc()
+    monkeypatch.setattr("execvote_plugins.searches.program.ALL_BALLOTS_UP_TO", 0)
+    program = Program(weights, in_order=False, due=1, pooled=False)
+    assert program.largest_bloc() < optimum - 0.05
+    program.widen([], execvote.Context())
+    assert optimum - 0.005 < program.largest_bloc() <= optimum
 
 
 @pytest.mark.parametrize("axiom", ["gjr", "gpjr", "partial-ejr", "weak-mipa", "core"])
@@ -72,7 +82,7 @@ def test_a_lot_is_no_defence(seed):
 
 
 def test_counts_without_ties_have_none():
-    election = Program(harmonic(4), in_order=True, due=1, pooled=False).small_election(ties=False)
+    _, election = Program(harmonic(4), in_order=True, due=1, pooled=False).elections(ties=False)
     assert not any(r.tied_with for r in execvote.elect(election, "perpetual-pav").rounds)
     assert reference_winners("perpetual-pav", election) == {f"o{j}": f"w{j}" for j in range(1, 5)}
 
@@ -113,9 +123,9 @@ def test_a_weight_that_fails_is_the_rules_fault():
 @pytest.mark.parametrize(
     ("rule", "offices", "reason"),
     [
-        ("phragmen", None, "Reweighting"),
-        ("greedy-pav", 1, "2 to 20"),
-        ("greedy-pav", 21, "2 to 20"),
+        (Refuses, None, "does not count"),
+        ("greedy-pav", 1, "2 to 42"),
+        ("greedy-pav", 43, "2 to 42"),
     ],
 )
 def test_what_it_cannot_take(rule, offices, reason):

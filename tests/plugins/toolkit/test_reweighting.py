@@ -38,7 +38,6 @@ def test_only_the_bases_own_elect_is_given_by_the_weights():
     assert [as_reweighting(rule) for rule in (OwnElect(), Patched(), Independent())] == [None] * 3
 
 
-def test_lp_gives_no_bound_for_a_rule_with_its_own_elect():
+def test_lp_does_not_take_the_word_of_a_rule_with_its_own_elect():
     (attempt,) = execvote.hunt(OwnElect, "gjr", methods="lp", offices=5).tried
-    assert "its own elect" in attempt.skipped
-    assert attempt.note == ""
+    assert "fitted" in attempt.note

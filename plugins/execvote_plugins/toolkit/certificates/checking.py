@@ -8,7 +8,12 @@ the first m winners from 0, and sort the other voters by the set of these that t
 
 A proof for m gives each of these inequalities a multiplier. If no voter adds more than M to their
 weighted sum, there are at least g·w(0)·Σ over_group / M other voters. Where that is above
-g·(m − 1), we have g·m < n, and the group is due nothing. docs/certificates.md has the details.
+g·(m − 1), we have g·m < n, and the group is due nothing.
+
+Equality would not do, since a tie may go against the group. Its candidate stands in each of the
+first m rounds, because one of its offices is still open. If the offices go in order, m counts all
+that are filled. Let the group agree on k' of them, and imagine for each other one g more voters who
+approve its winner alone. Then n − g + (m − k')·g > (m − 1)·g, and again g·k' < n.
 """
 
 import itertools
