@@ -54,7 +54,7 @@ class Annealing:
         about_rule = getattr(target.axiom, "needs_rule", False)
         most = most_offices if long and not about_rule else min(most_offices, FEW_OFFICES)
         offices = range(target.offices or 2, (target.offices or most) + 1)
-        return Space(offices, 3 if about_rule else 5, power, target.blanks)
+        return Space(offices, 3 if about_rule else 5, power, target.blanks, crowds=about_rule)
 
     def _climb(self, most_offices: int, power: str) -> Election | None:
         """Plant a bloc of a new shape, and anneal until it stops growing."""

@@ -19,6 +19,7 @@ FEW_OFFICES = 5
 _MUTANTS = 4  # of each fresh election
 _COUNTS = (1, 1, 1, 1, 2, 2, 3, 5)
 _MANY = 30
+_CROWD = 14
 _POWERS = (0, 1, 1, 1, 1, 2, 2, 3, 3, 5, 8)
 _HEAVY = (2, 3, 8)
 _LONGEST_CYCLE = 3
@@ -34,6 +35,8 @@ class Space:
     candidates: int
     power: str
     blanks: bool
+    crowds: bool = False
+    """Whether to draw many single voters now and then. One of them can often tip the count."""
 
 
 @attrs.frozen(eq=False)
@@ -52,6 +55,10 @@ class Sketch:
         # The lesser of two draws: most violations show in the very smallest elections.
         least, beyond = [2, space.offices.start, 2], [9, space.offices.stop, space.candidates + 1]
         ballots, k, candidates = rng.integers(least, beyond, (2, 3)).min(axis=0).tolist()
+        if space.crowds and not rng.integers(3):
+            shape = (_CROWD, space.offices[-1], space.candidates)
+            marks, powers = rng.random(shape) < 0.45, rng.choice(_POWERS, shape[:2])
+            return cls(space, _filled(rng, marks, space), np.ones(_CROWD, int), powers)
         if (style := rng.integers(6)) == 5:
             return cls._trade(rng, space, k)
         if style < 2:

@@ -231,6 +231,7 @@ FALSE_CLAIMS = [
     (SwapSearch, "participation"),
     (SwapSearch, "monotonicity"),
     (Elimination, "gjr"),
+    (Elimination, "participation"),
     (OddGreedy, "lower-quota"),
     (Loads, "participation"),
 ]
