@@ -140,8 +140,8 @@ class _Batch:
             with self._trying(next(iter(self._new.values())), source.origin):
                 step = _BLOCK, _NONE, _NONE
                 self._drawn = self._attempt(step, source.origin, source.block, self._numbers)
-            if self._drawn:
-                return self._drawn
+        if self._drawn:
+            return self._drawn
         if any(map(takes_blocks, (*job.rules, *job.checks))):
             elections = list(filter(None, map(self._election, range(len(self._numbers)))))
             with suppress(NotApplicable):

@@ -49,9 +49,10 @@ class Backlog:
         if crashes.count(crash) < crash.repeats_before_blame:
             self.put_back(Ticket(ticket.job, crashes))
         elif crash.step is None:
+            times = f"{crash.repeats_before_blame} times"
             raise PluginError(
-                f"a job {crash.cause.rstrip('.')} {crash.repeats_before_blame} times, outside "
-                "any plugin's call. Check the machine's memory and limits, then run the same command again."
+                f"a job {crash.cause.rstrip('.')} {times}, outside any plugin's call. "
+                "Check the machine's memory and limits, then run the same command again."
             )
         else:
             self._again += map(Ticket, ticket.job.without(crash.step, crash.cause))

@@ -189,7 +189,7 @@ class Cluster:
         why = str(answer)
         if isinstance(answer, Crash):
             self._failed_probes[worker] += 1
-            if self._failed_probes[worker] < answer.proof:
+            if self._failed_probes[worker] < answer.repeats_before_blame:
                 self._submit(worker, _PROBE)
                 return
             why = f"cannot start execvote, which {answer.cause}"

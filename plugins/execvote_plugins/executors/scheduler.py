@@ -17,7 +17,7 @@ from execvote_plugins.executors.worker import Answer, Crash
 T = TypeVar("T")
 
 FROZEN_SCHEDULER_SECONDS = 30
-WORKER_LOST = Crash(None, "lost its Dask worker.", proof=10)
+WORKER_LOST = Crash(None, "lost its Dask worker.", repeats_before_blame=10)
 _PAUSE_SECONDS = 0.25
 _RESUME = "then run the same command: with --out, the run goes on where it stopped."
 
