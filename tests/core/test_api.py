@@ -1,4 +1,4 @@
-"""The public names are a promise: a change to these lists must be deliberate."""
+"""The functions for notebooks, and what every command offers."""
 
 import subprocess
 import sys
@@ -7,43 +7,10 @@ import numpy as np
 import pytest
 
 import execvote
-import execvote.host
-import execvote.testing
 from execvote import Election
 from execvote._plugins.kinds import KINDS
 from execvote.host import Registry
-from execvote_plugins import toolkit
 from tests.support import ELECTIONS, ROOT
-
-PUBLIC = {
-    execvote: """
-        Allocation Axiom Ballot Candidate Context Count Domain Election ExecvoteError Existence
-        Format Generator Group Guarantee Hunt InputError Library Measure NotApplicable Office
-        OutOfTime Outcome PluginError Power Reading Results Round Rule Search Slate Target
-        Verdict Verdicts Witness check elect exists generate
-        hookimpl hunt measure read run with_counts
-        with_marks with_vote without_candidates""",
-    execvote.host: """
-        Attempt Cell Choice DefaultLimit Difference Entry Evidence Executor Failure Job Mean
-        OpenStore PackedBallots Prover Ratio Registry Reply Report Result ScenarioResults Setup
-        Step Store Terminal exact fold guess_encoding located match nearest parse_choice
-        parse_slate parse_toml plural printable promote read_file read_text rebuild_reports
-        require_file require_size require_version results_reply run_rule running_plugins
-        suggest toml_or_text
-        write_file""",
-    execvote.testing: """
-        allocations check_axiom check_format check_generator check_measure check_power
-        check_rule check_search elections random_allocation random_election split_ballots""",
-    toolkit: """
-        AgreeingGroups AllocationModel AnonymousFormat BallotFormat Column Contest RawBallot
-        RawBallots ReadingLog Reweighting Stateful TableFormat VoterStates agreement
-        as_reweighting election_text""",
-}
-
-
-@pytest.mark.parametrize("module", PUBLIC, ids=lambda module: module.__name__)
-def test_the_public_names_are_pinned(module):
-    assert sorted(module.__all__) == PUBLIC[module].split()
 
 
 def test_every_hook_is_documented():

@@ -66,8 +66,8 @@ MISBEHAVING = {
     "wrong office": (BODY, 'return Outcome({"o1": "c"})', 'for the office "o1"'),
     "unknown office": (BODY, 'return Outcome({"zz": "c"})', "no office"),
     "wrong type": (BODY, "return [1]", "Return Outcome"),
-    "changes counts": (BODY, "election.counts[0] = 9", "tried to change the election"),
-    "changes offices": (BODY, "election.slate = None", "tried to change the election"),
+    "changes counts": (BODY, "election.counts[0] = 9", "read-only"),
+    "changes offices": (BODY, "election.slate = None", "Frozen"),
 }
 
 

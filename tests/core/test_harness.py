@@ -1,6 +1,4 @@
 import importlib
-import random
-from fractions import Fraction
 
 import attrs
 import pytest
@@ -8,8 +6,6 @@ import pytest
 import execvote
 from execvote import Guarantee, Results
 from execvote._harness.results import wilson
-from execvote._harness.tally import Tally, mean
-from execvote.host import Result
 from tests.support import ELECTIONS, SHARED, needs_shared
 
 URN = {"generator": "urn", "voters": 12, "offices": 4, "candidates": 3, "choose": 1, "alpha": 0.4}
@@ -71,18 +67,6 @@ def test_workers_change_nothing():
     inline = execvote.run(SPEC)
     assert execvote.run(SPEC, executor={"name": "processes", "jobs": 2}) == inline
     assert Results.from_json(inline.to_json()) == inline
-
-
-def test_a_mean_does_not_depend_on_the_order_of_results():
-    values = [1e16, 0.1, -1e16, 1 / 3, 7.0]
-    means = set()
-    for seed in range(10):
-        random.Random(seed).shuffle(values)
-        tally = Tally()
-        for number, value in enumerate(values):
-            tally.add(Result("series", number, "measured", value))
-        means.add(mean("rule", "measure", [tally], sampled=True).mean)
-    assert means == {float(sum(map(Fraction, values)) / 5)}
 
 
 def test_wilson_intervals_are_the_textbook_ones():

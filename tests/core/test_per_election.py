@@ -8,7 +8,7 @@ import pytest
 
 import execvote
 from execvote import Election, InputError, NotApplicable
-from execvote._harness import per_election
+from execvote._harness import columns
 from execvote._plugins import loading
 from execvote.host import Registry, rebuild_reports
 from tests.support import ELECTIONS
@@ -32,7 +32,7 @@ def column(results, rule, key):
 
 @pytest.mark.parametrize("elections", [1, 2, 41, 42, 43, 44])
 def test_the_statistics_are_numpys(monkeypatch, elections):
-    monkeypatch.setattr(per_election, "_BLOCK_RESULTS", 50)
+    monkeypatch.setattr(columns, "WINDOW", 10)
     results = execvote.run(SPEC | {"elections": elections})
     for mean in results.scenarios[0].measures:
         own, base = (column(results, rule, mean.measure) for rule in (mean.rule, "independent"))
@@ -51,7 +51,7 @@ def test_the_statistics_are_numpys(monkeypatch, elections):
         assert mean.ratio.left_out == np.count_nonzero(base == 0)
         ratios = own[base != 0] / base[base != 0]
         assert mean.ratio.median == (pytest.approx(np.median(ratios)) if len(ratios) else None)
-        if elections > 1:
+        if elections >= 30:
             half = 1.959964 * (own - base).std(ddof=1) / elections**0.5
             assert mean.difference.interval[1] - mean.difference.mean == pytest.approx(half)
 

@@ -2,21 +2,24 @@
 
 import itertools
 import json
-import statistics
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import execvote
 from execvote import NotApplicable, OutOfTime, Witness
-from execvote._harness.results import Z_95, wilson
-from execvote._harness.tally import Tally, cell, mean
+from execvote._harness.results import wilson
+from execvote._harness.tally import Tally, cell
+from execvote.harness import Column
 from execvote.host import Result
+from execvote_plugins.statistics import exact_sums
 
 
 def tally_of(*results):
     tally = Tally()
     for result in results:
-        tally.add(Result("series", *result))
+        tally.add(Column.of(Result("series", *result)))
     return tally
 
 
@@ -29,12 +32,12 @@ def run(check, sizes, rules=("independent",), **more):
 
 
 def test_the_first_violation_and_error_are_those_with_the_lowest_number():
-    results = [(n, "violated", "equal") for n in (5, 2, 9)] + [(1, "violated", "objective")]
+    results = [(n, "violated", "equal") for n in (5, 2)] + [(1, "violated", "objective")]
     errors = [(n, "error", json.dumps({"message": n})) for n in (7, 3)]
     for order in itertools.permutations([*results, *errors]):
         tally = tally_of(*order)
-        assert tally.first_violation == {"equal": 2, "objective": 1}
-        assert tally.error() == {"message": 3}
+        firsts = {key: number for key, (number, _) in tally.first.items()}
+        assert firsts == {"equal": 2, "objective": 1, "error": 3}
 
 
 def test_each_status_has_its_own_count():
@@ -48,14 +51,21 @@ def test_each_status_has_its_own_count():
     assert tally.decided == 10  # those in which a person stands twice are outside the matrix
 
 
-@pytest.mark.parametrize("values", [[0.0, 1.0], [0.25, 3.0, 1.5, -2.0]])
-def test_the_interval_of_a_mean_is_the_textbook_one(values):
-    tallies = [tally_of((n, "measured", value)) for n, value in enumerate(values)]
-    half = Z_95 * statistics.stdev(values) / len(values) ** 0.5
-    middle = statistics.mean(values)
-    assert mean("r", "m", tallies, True).interval == pytest.approx((middle - half, middle + half))
-    assert mean("r", "m", tallies, False).interval is None
-    assert mean("r", "m", tallies[:1], True).interval is None
+@pytest.mark.parametrize("size", [1, 70_000])
+def test_sums_are_exact_at_any_magnitude(size):
+    rng = np.random.default_rng(size)
+    kinds = [
+        0.0,
+        -0.0,
+        5e-324,
+        1.7e308,
+        -1 + 2**-53,
+        *rng.normal(size=20) * 10.0 ** rng.integers(-30, 30, 20),
+    ]
+    counts = rng.multinomial(size, [1 / len(kinds)] * len(kinds)).tolist()
+    pairs = list(zip(map(Fraction, kinds), counts, strict=True))
+    expected = sum(v * n for v, n in pairs), sum(v * v * n for v, n in pairs)
+    assert exact_sums(np.repeat(kinds, counts)) == expected
 
 
 def test_the_witness_comes_from_the_first_scenario_with_a_violation():

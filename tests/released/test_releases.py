@@ -46,6 +46,14 @@ def lost(old, new, free=frozenset(), place=""):
         yield f"{place} was {old!r} and is {new!r}"
 
 
+def mended(results):
+    """`results` without what was wrong in them: normal intervals from fewer than 30 elections."""
+    for mean in (mean for scenario in results["scenarios"] for mean in scenario["measures"]):
+        for part in filter(None, (mean, mean.get("difference"))):
+            part["interval"] = part["interval"] if mean["measured"] >= 30 else None
+    return results
+
+
 def incompatible(old, new):
     """Why a call that fitted the parameters `old` may not fit `new`."""
     positional = [[p[0] for p in each if p[1].startswith("POSITIONAL")] for each in (old, new)]
@@ -97,7 +105,8 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
         monkeypatch.chdir(shutil.copytree(tmp_path, folder))
         ran = cli(*shlex.split(command), "--json")
         assert ran.status == 0, ran.err
-        free = WORDING | {"record_sha256"} | (HOW_FOUND if command.startswith("hunt") else set())
+        found = HOW_FOUND | {"voters", "offices"} if command.startswith("hunt") else set()
+        free = WORDING | {"record_sha256"} | found
         assert list(lost(reply, ran.json, free)) == [], command
 
 
@@ -126,7 +135,7 @@ def test_the_store_opens_and_a_rerun_on_it_gives_the_same_results(stored, cli):
     assert list(lost(results, cli("report", "out", "--json").json)) == []
     rerun = cli("run", "spec.toml", "--out", "out", "--json")
     assert rerun.status == 0, rerun.err
-    assert list(lost(results, rerun.json, WORDING | HOW_FOUND)) == []
+    assert list(lost(mended(results), rerun.json, WORDING | HOW_FOUND)) == []
 
 
 @first_release
@@ -139,7 +148,8 @@ def test_a_plugin_of_each_kind_runs(stored, cli):
     results = execvote.run(
         "plugin-spec.toml", out="out", executor="backwards", store="json-store", plugins=registry
     )
-    assert list(lost(stored("plugin-results.json"), results.to_json(), WORDING | HOW_FOUND)) == []
+    released = mended(stored("plugin-results.json"))
+    assert list(lost(released, results.to_json(), WORDING | HOW_FOUND)) == []
     assert "least-approved gjr" in Path("out/refuted.txt").read_text()
     assert rebuild_reports(Path("out"), registry, keeper="json-store") == results
     shown = cli("run", "plugin-spec.toml", "--plugin", "plugin.py").text

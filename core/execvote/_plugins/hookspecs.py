@@ -98,7 +98,7 @@ def execvote_hunt(
     limits: dict[str, Any],
     executor: Choice[kinds.Executor],
 ) -> Any:
-    """The `Hunt` for `execvote.hunt`. `limits` has `seconds`, `seed` and `offices`, or a `budget`."""
+    """The work of `execvote.hunt`. `limits` has `seconds`, `seed` and `offices`, or `budget`."""
 
 
 @hookspec(firstresult=True)

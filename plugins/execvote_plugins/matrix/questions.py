@@ -103,7 +103,7 @@ class Inquiry:
                 [
                     (
                         cell,
-                        Question("", cell.axiom, Domain(power, spec.domain.blanks), certify=False),
+                        Question("", cell.axiom, Domain(power, spec.domain.blanks), attack=True),
                     )
                     for cell in row
                     if (power := cell.on_trust) and self._stands(r, cell, power)
@@ -132,7 +132,7 @@ class Inquiry:
 
         def named(rule: Choice[Rule], q: Question) -> Question:
             sample = q.sample and (q.sample[0].fingerprint(), q.sample[0].name, q.sample[1])
-            terms = attrs.astuple(q.domain), sample, q.certify
+            terms = attrs.astuple(q.domain), sample, q.attack
             return attrs.evolve(q, series=self._run.key(rule, q.axiom, how, terms))
 
         rows = [

@@ -22,7 +22,7 @@ from execvote import (
     Search,
 )
 from execvote.harness import DEFAULT_SECONDS, Source, Watch, hang_limit, includes, trouble_of
-from execvote.host import Choice, Executor, Job, Prover, Registry, Result, Setup, Step
+from execvote.host import Attempt, Choice, Executor, Job, Prover, Registry, Result, Setup, Step
 from execvote_plugins.matrix.entries import best_guarantee, scoped
 from execvote_plugins.matrix.hunting import Hunter, Remembered, looks_up
 
@@ -33,14 +33,14 @@ _THINKING_SECONDS = 60  # how long a search without a time limit may go between 
 class Question:
     """Does the rule violate `axiom` within `domain`? `sample` is an election where it did.
 
-    With `certify`, the provers are asked too how far it holds.
+    An `attack` on a guarantee asks no prover how far it holds.
     """
 
     series: str
     axiom: Choice[Axiom]
     domain: Domain
     sample: tuple[Source, int] | None = None
-    certify: bool = True
+    attack: bool = False
 
 
 @attrs.frozen
@@ -122,14 +122,23 @@ class SearchJob:
             searching_on=self.searches,
         )
         try:
+            if self.failed and self.failed[1].startswith("hung") and question.attack:
+                return self._cut_short(question)
             if self.failed:
                 raise plugins[self.failed[0]].origin.failure(self.failed[1])
             hunt = self._hunt(hunter, question, clock)
-            if question.certify:
+            if not question.attack:
                 hunt = attrs.evolve(hunt, holds_up_to=hunter.holds_up_to())
             return "searched", json.dumps(hunt.to_json() | {"seconds": time.monotonic() - started})
         except ExecvoteError as error:
             return trouble_of(error, content=latest.to_dict() if latest else None)
+
+    def _cut_short(self, question: Question) -> tuple[str, str]:
+        """The end of an attack that hung: its elections can be far too large for a sound rule."""
+        note = "one election took too long"
+        tried = tuple(Attempt(s.label, 0, 0, 0, note, cut_short=True) for s in self.searches)
+        hunt = Hunt(self.rule.label, question.axiom.label, tried, None)
+        return "searched", json.dumps(hunt.to_json() | {"seconds": hang_limit(self.seconds)})
 
     def _hunt(self, hunter: Hunter, question: Question, clock: Context) -> Hunt:
         # Known elections are small already, and a sample in hand beats a search from scratch.
@@ -170,7 +179,7 @@ def hunt(
     clock, limit = Context(seconds=seconds), min(seconds, float(DEFAULT_SECONDS))
 
     def search(elections: Domain, total: float) -> Hunt:
-        question = Question("hunt", axiom, elections, certify=budget == math.inf)
+        question = Question("hunt", axiom, elections, attack=budget < math.inf)
         job = SearchJob(rule, [question], searches, libraries, seed, limit, budget, total, offices)
         return attrs.evolve(job, provers=registry.defaults("provers")).answer(executor, setup)
 

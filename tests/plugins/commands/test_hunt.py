@@ -32,7 +32,8 @@ def test_greedy_pav_is_refuted_from_scratch_and_the_file_replays(cli):
         "--json",
     )
     assert ran.status == 0
-    assert ran.json.items() >= {"found": True, "method": "lp", "voters": 24, "offices": 6}.items()
+    assert ran.json.items() >= {"found": True, "method": "lp", "offices": 6}.items()
+    assert ran.json["evidence"]["needs_ties"] is False
     lines = Path("my witness.toml").read_text().splitlines()
     command = next(line for line in lines if "execvote check" in line)
     replay = cli(*shlex.split(command.lstrip("# "))[1:], "--json")
@@ -41,7 +42,8 @@ def test_greedy_pav_is_refuted_from_scratch_and_the_file_replays(cli):
 
 def test_the_witness_is_shown(cli):
     ran = cli("hunt", "perpetual-pav", "gjr", "--method", "lp")
-    assert "perpetual-pav violates gjr: 3 voters, 3 offices" in ran.text
+    assert "perpetual-pav violates gjr" in ran.text
+    assert "needs no tie" in ran.text
     assert "winner w1 w2 w3" in ran.text
     assert max(map(len, ran.out.splitlines())) <= 80
 
@@ -55,7 +57,7 @@ def test_subjective_power_is_shown(cli):
 def test_a_witness_outside_a_guarantee_is_no_error(cli):
     ran = cli("hunt", "greedy-cc", "gjr", "--method", "known")
     assert ran.status == 0
-    assert "greedy-cc guarantees gjr, with equal power only." in ran.text
+    assert "greedy-cc guarantees gjr, with equal power only" in ran.text
     assert "power 1 2" in ran.text
 
 

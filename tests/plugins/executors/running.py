@@ -67,7 +67,8 @@ def findings(data):
 
 def stored(folder):
     with closing(sqlite3.connect(folder / "run.sqlite")) as store:
-        return store.execute("SELECT count(*) FROM results").fetchone()[0]
+        rows = store.execute("SELECT status, detail FROM results").fetchall()
+    return sum(json.loads(detail)[0] if status == "block" else 1 for status, detail in rows)
 
 
 def pids(path):

@@ -25,7 +25,7 @@ def aim(rule, axiom, **options):
     ("rule", "axiom"), [(boxes.OddGreedy, "gjr"), (boxes.PairSearch, "pareto")]
 )
 def test_the_default_hunt_refutes(rule, axiom, monkeypatch):
-    monkeypatch.setattr("execvote._harness.matrix.hunting._SHRINK_CALLS", 0)  # it takes longest
+    monkeypatch.setattr("execvote_plugins.matrix.hunting._SHRINK_CALLS", 0)  # it takes longest
     election = execvote.hunt(rule, axiom, domain={"power": "equal"}).election
     winners = execvote.elect(election, rule).winners
     assert execvote.check(election, winners, axiom)[axiom].status == "violated"

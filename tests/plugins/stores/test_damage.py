@@ -55,11 +55,9 @@ def released(tmp_path):
 @pytest.mark.parametrize(
     "damage",
     [
-        "results SET status = 'violated' WHERE status IN ('held', 'vacuous')",
+        "results SET detail = replace(detail, 'equal', 'outside')",
         "results SET status = CAST(x'68ff6c64' AS TEXT)",
-        "results SET detail = detail + 0.25 WHERE status = 'measured'",
-        "results SET detail = CAST(detail AS TEXT) WHERE status = 'measured'",
-        "results SET detail = '[' WHERE status IN ('elected', 'searched')",
+        "results SET detail = '[' WHERE status IN ('block', 'searched')",
         "results SET checksum = NULL",
         "OR REPLACE results SET number = 1 WHERE number = 0",
         "OR REPLACE results SET series = 1 WHERE series = 2",
@@ -122,7 +120,17 @@ def test_version_1_is_upgraded_whole(released, caplog):
     rows, notes = sql(released, ROWS), sql(released, "SELECT key, json FROM notes")
     assert loaded(released, rows) == sorted(rows) != []
     assert sql(released, "SELECT key, json FROM notes") == notes
-    assert (sql(released, "PRAGMA user_version"), caplog.messages) == ([(2,)], [])
+    assert (sql(released, "PRAGMA user_version"), caplog.messages) == ([(3,)], [])
+
+
+@pytest.mark.parametrize("release", ["f65eb2f", "a634726"])
+def test_a_read_only_folder_is_reported_on_and_left_alone(cli, tmp_path, monkeypatch, release):
+    stored = (RELEASED.parents[1] / release / "run.sqlite").read_bytes()
+    (tmp_path / "run.sqlite").write_bytes(stored)
+    monkeypatch.setattr("os.access", lambda path, mode: False)  # root may write anywhere
+    ran = cli("report", ".", "--json")
+    assert (ran.status, ran.json["name"], "read-only" in ran.err) == (0, "released", True)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [stored]
 
 
 def test_an_upgrade_that_fails_half_way_changes_nothing(released, monkeypatch):

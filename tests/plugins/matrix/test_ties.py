@@ -6,8 +6,10 @@ from fractions import Fraction
 import pytest
 
 import execvote
-from execvote import Ballot, Candidate, Context, Count, Election, Outcome, Target
+from execvote import Ballot, Candidate, Context, Count, Election, Outcome
+from execvote.harness import RuleRun, run_axiom
 from execvote.host import Registry, run_rule
+from execvote_plugins.matrix.ties import needs_ties
 from tests.support import ELECTIONS, random_election
 
 HALVES = Election(
@@ -16,8 +18,13 @@ HALVES = Election(
 REGISTRY = Registry()
 
 
-def target(rule, axiom):
-    return Target(rule=REGISTRY.choose("rules", rule), axiom=REGISTRY.choose("axioms", axiom))
+def needs(election, rule, axiom):
+    """Whether the rule's violation needs a tie, or "no violation"."""
+    by, axiom = RuleRun(REGISTRY.choose("rules", rule), 0), REGISTRY.choose("axioms", axiom)
+    usual = run_rule(by.rule, election, Context())
+    if not run_axiom(axiom, election, usual.winners, 60, by).witness:
+        return "no violation"
+    return needs_ties(axiom, election, usual, by, 60)
 
 
 def as_set(allocations):
@@ -122,14 +129,14 @@ def through_a_contest_of_one(election, context):
 def test_nothing_is_known_of_a_rule_that_breaks_its_own_ties(rule):
     found = execvote.outcomes(HALVES, rule)
     assert (found, found.complete) == ([{"x": "a", "y": "c"}], False)
-    assert target(rule, "gjr").needs_ties(HALVES) is None
+    assert needs(HALVES, rule, "gjr") is None
 
 
 def test_a_violation_needs_ties_if_some_outcome_mends_it():
-    assert target("independent", "gjr").needs_ties(HALVES) is True
+    assert needs(HALVES, "independent", "gjr") is True
     offices = {office: [office + "1", office + "2"] for office in "xyz"}
     ballots = [Ballot({o: (o + side,) for o in offices}, n) for side, n in (("1", 2), ("2", 1))]
-    assert target("independent", "gjr").needs_ties(Election(offices, ballots)) is False
+    assert needs(Election(offices, ballots), "independent", "gjr") is False
 
 
 def holds_in_some_order(election, rule, axiom):
@@ -149,9 +156,9 @@ def holds_in_some_order(election, rule, axiom):
 def test_an_axiom_about_the_rule_meets_every_order_of_the_candidates(rule):
     answers = []
     for seed, axiom in itertools.product(range(250), ["no-free-riding", "online"]):
-        election, judge = random_election(seed, offices=2, candidates=2), target(rule, axiom)
-        if judge.refutes(election):
-            answers.append(judge.needs_ties(election))
+        election = random_election(seed, offices=2, candidates=2)
+        if (answer := needs(election, rule, axiom)) != "no violation":
+            answers.append(answer)
             assert answers[-1] is holds_in_some_order(election, rule, axiom), seed
     assert True in answers
 
@@ -180,4 +187,4 @@ def test_a_witness_that_needs_a_tie_is_tipped_and_stays_so_when_shrunk():
 def test_the_papers_conjecture_fails_without_a_tie():
     assert execvote.hunt("greedy-pav", "gjr", methods="known").evidence.needs_ties is False
     election = execvote.read(ELECTIONS / "greedy-pav-fails-gjr-14.toml")
-    assert target("greedy-pav", "gjr").needs_ties(election) is True
+    assert needs(election, "greedy-pav", "gjr") is True

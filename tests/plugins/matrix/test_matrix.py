@@ -8,8 +8,8 @@ import pytest
 
 import execvote
 from execvote import Election, Guarantee, NotApplicable, Outcome, Slate
-from execvote._harness.matrix.shrink import shrink
 from execvote.host import Registry
+from execvote_plugins.matrix.shrink import shrink
 from execvote_plugins.rules.greedy_pav import GreedyPav
 from execvote_plugins.rules.independent import Independent
 from tests.support import ELECTIONS

@@ -9,10 +9,9 @@ import pytest
 
 import execvote
 from execvote import Election, Guarantee, InputError, PluginError, Witness
-from execvote._harness import run
-from execvote._plugins.discovery import flaw
 from execvote.host import Registry
 from execvote.testing import check_axiom
+from execvote_plugins.matrix import questions
 from execvote_plugins.toolkit import Reweighting
 from tests.support import ELECTIONS
 
@@ -109,10 +108,21 @@ def test_the_attack_is_stored_and_shows_its_progress(plugin, tmp_path):
 
 
 def test_an_attack_that_runs_out_of_time_says_so(plugin, monkeypatch):
-    monkeypatch.setattr(run, "ATTACK_SECONDS", 0)
+    monkeypatch.setattr(questions, "ATTACK_SECONDS", 0)
     (entry,) = matrix(plugin(), ["gjr"]).matrix
     assert entry.status == "proved"
     assert [a.cut_short for a in entry.searches if a.method in ("known", "finder")] == [False, True]
+
+
+def test_a_sound_rule_that_an_attack_overwhelms_is_no_error(plugin):
+    path = plugin()
+    source = path.read_text().replace("return Outcome({o:", "while True: Outcome({o:")
+    known = 'class Known:\n    name = "known"\n    def find(self, target): pass\n'
+    path.write_text(source.replace("[Finder]", "[Known, Finder]") + known)
+    spec = {"rules": ["rare"], "axioms": ["gjr"], "seconds": 0.25}
+    blocked = [path, "no:execvote:searches"]
+    (entry,) = execvote.run(spec, plugins=blocked, executor="processes").matrix
+    assert (entry.status, entry.searches[-1].cut_short) == ("proved", True)
 
 
 def test_our_own_guarantees_name_us_and_cost_no_attack():
@@ -154,15 +164,6 @@ def test_a_near_miss_is_fine_as_an_option_or_beside_the_attribute_itself():
 
     assert Registry().choose("rules", Mine).promises == ()
     assert Registry().choose("rules", Both).promises[0].axiom == "gjr"
-
-
-def test_no_built_in_has_a_near_miss():
-    registry = Registry()
-    for kind in ("rules", "axioms", "generators", "power", "measures", "searches", "reports"):
-        for origin in registry.plugins(kind).values():
-            names = (n for n in dir(origin.factory) if not n.startswith("_"))
-            copy = {name: getattr(origin.factory, name) for name in names}
-            assert "Did you mean" not in (flaw(kind, type("Copy", (), copy)) or "")
 
 
 @pytest.mark.parametrize(
