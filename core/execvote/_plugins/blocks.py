@@ -53,7 +53,8 @@ def block_array(
 ) -> NDArray[Any]:
     if not isinstance(value, np.ndarray) or value.dtype.kind not in kinds or value.shape != shape:
         numbers = "numbers" if "f" in kinds else "whole numbers"
-        raise choice.origin.failure(f"returned for a block no array of {numbers} of shape {shape}.")
+        wanted = ", ".join([*map(str, shape[:-1]), "elections"])
+        raise choice.origin.failure(f"returned for a block no {numbers} as an array [{wanted}].")
     return value
 
 

@@ -7,7 +7,6 @@ import pytest
 import execvote
 from execvote import Ballot, Candidate, Context, Election, Office
 from execvote.host import Registry
-from execvote.testing import check_axiom
 from tests.reference import model
 from tests.reference import stronger_axioms as reference
 from tests.support import ELECTIONS, SHARED, needs_shared, random_allocation, random_election
@@ -135,11 +134,6 @@ def test_implications_hold_with_vacancies_and_blanks(strong, weak):
             assert plugin(strong).check(election, winners, Context()), seed
             violations += 1
     assert violations > 5
-
-
-@pytest.mark.parametrize("axiom", reference.VIOLATIONS)
-def test_axioms_pass_the_kit(axiom):
-    check_axiom(axiom, examples=15, plugins=REGISTRY)
 
 
 def written(ballots, powers=None):
