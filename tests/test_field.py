@@ -43,5 +43,5 @@ def test_the_page_has_the_other_names():
 def test_the_cells_agree_with_a_table_that_was_made_apart():
     ours, theirs = cells(PAGE), cells((SHARED / "field-matrix.md").read_text("utf-8"))
     assert len(theirs) == 24 * 12
-    differ = {key: ours[key] for key, mark in theirs.items() if ours[key] != "✗✓"[mark == "P"]}
+    differ = {key: ours[key] for key, mark in theirs.items() if ours[key][0] != "✗✓"[mark == "P"]}
     assert differ == {("local-search-power-pav", "ejr-plus"): "?"}

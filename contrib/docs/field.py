@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs" / "field.md"
 SPECS = ("field", "power-verdicts-objective", "power-verdicts-subjective")
 MARKS = {"proved": "✓", "refuted": "✗", "not-refuted": "?", "not-applicable": "·"}
+TIES = {False: "", True: "t", None: "u"}
 CONDITIONS = {None: "", "equal": "¹", "objective": "²"}
 
 
@@ -30,18 +31,18 @@ def matrix(results):
     rows = {}
     for entry in results.matrix:
         row = rows.setdefault(entry.rule, [f"`{entry.rule}`"])
-        row.append(MARKS[entry.status] + CONDITIONS[entry.condition])
+        ties = TIES[results.evidence[entry.evidence].needs_ties] if entry.evidence else ""
+        row.append(MARKS[entry.status] + ties + CONDITIONS[entry.condition])
     axioms = dict.fromkeys(entry.axiom for entry in results.matrix)
     return table(["rule", *axioms], rows.values())
 
 
 def other_names():
     rows = [
-        [f"`{choice.name}`", "; ".join(names)]
+        [f"`{plugin.name}`", "; ".join(names)]
         for kind in ("rules", "axioms")
-        for choice in Registry().defaults(kind)
-        if choice.origin.package == "execvote"
-        and (names := getattr(choice.plugin, "also_known_as", ()))
+        for plugin in Registry().plugins(kind).values()
+        if plugin.built_in and (names := plugin.also_known_as)
     ]
     return table(["here", "in the literature"], rows)
 
