@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -17,16 +17,10 @@ from execvote._input.names import suggest
 DRAFTS = ".execvote-*.tmp"
 """The name of a file that is still being written."""
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Only these are guessed, and the earlier wins a tie: the detector's own list varies by version.
-_CODE_PAGES = """cp1252 cp1250 cp1251 cp1255 cp1253 cp1256 cp932 cp949 gb18030 cp950 cp874 euc_jp
-    koi8_r cp866 iso8859_5 iso8859_7 mac_cyrillic cp850 mac_roman"""
+_SAMPLE = 1 << 20
+# Only these are guessed: the library's own list varies by version, and is wild on a short file.
+_ENCODINGS = """utf_16 utf_32 cp1250 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 cp932 cp949 cp950
+    gb18030"""
 
 
 def require_file(path: Path) -> None:
@@ -48,31 +42,17 @@ def require_file(path: Path) -> None:
 
 
 def guess_encoding(data: bytes) -> str:
-    """The encoding of `data`: by its byte order mark, else UTF-8 if valid, else the likeliest."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    if 20 * data.count(0) > len(data):  # UTF-16 pads each digit, comma and line end with a zero
-        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return _legacy_encoding(data)
-    return "utf-8"
-
-
-def _legacy_encoding(data: bytes) -> str:
-    # Western text has its few accents inside ASCII words. Statistics cannot tell its code pages
-    # apart on so little, so take the commonest; other scripts give the detector whole words.
-    high = len(re.findall(rb"[\x80-\xff]", data))
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data)))
-    if 2 * in_runs < high and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
-        return "cp1252"
+    """The encoding of the text that starts with `data`: UTF-8, or else the likeliest."""
+    with suppress(UnicodeDecodeError):  # the library may take valid UTF-8 for something else
+        codecs.utf_8_decode(data[:_SAMPLE], "strict", len(data) <= _SAMPLE)
+        return "utf-8-sig"
     import charset_normalizer
 
-    fits = [charset_normalizer.from_bytes(data, cp_isolation=[p]) for p in _CODE_PAGES.split()]
-    found = [match for matches in fits for match in matches]
-    return min(found).encoding if found else "latin-1"
+    fits = charset_normalizer.from_bytes(data[:_SAMPLE], cp_isolation=_ENCODINGS.split())
+    best = fits.best()
+    # A few accents fit several code pages equally well, and the Western one is the commonest.
+    tied = [fit.could_be_from_charset for fit in fits if best and fit.chaos <= best.chaos]
+    return best.encoding if best and not any("cp1252" in names for names in tied) else "cp1252"
 
 
 def read_text(path: Path) -> str:
@@ -87,7 +67,7 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError(
-            f"byte {error.start + 1} is not {encoding} text. Save the file as UTF-8."
+            f"byte {error.start + 1} is not {encoding.removesuffix('-sig')} text. Save the file as UTF-8."
         ) from error
     return re.sub(r"\r+\n?", "\n", text)
 

@@ -1,6 +1,7 @@
 """From a file of any format to an election."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,11 @@ from execvote._input.names import fold
 from execvote._input.options import exact, expect, from_typed, keyed, option_fields, split
 from execvote._model.election import Election
 from execvote._model.slate import Slate
-from execvote._plugins.kinds import Reading
+from execvote._plugins.choice import Choice
+from execvote._plugins.kinds import Format, Reading
 from execvote._plugins.registry import Registry
 
-_FOR_ANY_FORMAT = ("format", "seats", "power", "one_office_each")
+_FOR_ANY_FORMAT = ("format", "seats", "power", "one_office_each", "accept", "read")
 
 
 def read_file(
@@ -25,41 +27,65 @@ def read_file(
     folder: Path = Path(),
     *,
     typed: bool = False,
+    others: Sequence[tuple[Path, Mapping[str, Any]]] = (),
+    join: Callable[[list[Choice[Format]]], Reading] | None = None,
 ) -> Reading:
     """Read the file or folder `path` with the format of `registry` that is surest of it.
 
-    `options` go to the format, but for `format`, `seats`, `power` and `one_office_each`, which any
-    file takes. Paths among them are relative to `folder`. If they were `typed` on a command line,
-    text also serves for a number, a boolean or a list. Raises `InputError` for a bad file or
-    option.
+    `options` go to the format, but for `format`, `seats`, `power`, `one_office_each` and `accept`,
+    which any file takes. Those in a table `read` go to it whatever their names. Paths among them
+    are relative to `folder`. If they were `typed` on a command line, text also serves for a number,
+    a boolean or a list. Raises `InputError` for a bad file or option.
+
+    `join` reads in the format's place. It gets the format of `path`, and then that of each of the
+    `others`, which are further files with their options.
     """
-    with located(path):
-        common, own = split(options, _FOR_ANY_FORMAT)
-        failures: list[str] = []
-        name = expect(common["format"], str) if "format" in common else None
-        if not path.is_dir() or (name and fold(name) not in _readers(path, registry)):
-            require_file(path)
-        if name is None:
-            name = _asked_for(own, _detect(path, registry, failures), registry)
-        _require_offered(name, own, registry)
-        plugin = registry.plugins("formats").get(fold(name))
-        if plugin and "one_office_each" in common.keys() & option_fields(plugin.factory):
-            own = {**own, "one_office_each": common["one_office_each"]}  # it may settle a doubt
-        if typed and (found := registry.plugins("formats").get(fold(name))):
-            own = {key: _as_typed(found.factory, key, value) for key, value in own.items()}
-        format_ = registry.choose("formats", {**own, "name": name}, folder=folder)
-        reading = format_.origin.guard(format_.plugin.read, path)
+    failures: list[str] = []
+    formats = []
+    for file, own in [(path, options), *others]:
+        with located(file):
+            formats.append(_format_of(file, registry, own, folder, typed, failures))
+    format_ = formats[0]
+    with nullcontext() if others else located(path):
+        reading = join(formats) if join else format_.origin.guard(format_.plugin.read, path)
         if not isinstance(reading, Reading) or not isinstance(reading.election, Election):
             raise format_.origin.failure("returned no Reading. Return Reading(election).")
-        doubts = tuple(dict.fromkeys(filter(None, (*reading.unsettled, reading.unconfirmed))))
+        doubts = tuple(dict.fromkeys(reading.unsettled))
         return attrs.evolve(
             reading,
-            election=_adjust(reading.election, common),
+            election=_adjust(reading.election, split(options, _FOR_ANY_FORMAT)[0]),
             warnings=(*doubts, *(w for w in reading.warnings if w not in doubts), *failures),
             unsettled=doubts,
-            unconfirmed=" ".join(doubts),
             format=format_.name,
         )
+
+
+def _format_of(
+    path: Path,
+    registry: Registry,
+    options: Mapping[str, Any],
+    folder: Path,
+    typed: bool,
+    failures: list[str],
+) -> Choice[Format]:
+    """The format for `path`, with its options. `failures` gets those that failed when asked."""
+    common, own = split(options, _FOR_ANY_FORMAT)
+    with located("read"):
+        own |= expect(common.get("read", {}), dict)
+    for key in split(own, ("name", "label"))[0]:
+        raise InputError(f'a format takes no option called "{key}". Remove it.')
+    name = expect(common["format"], str) if "format" in common else None
+    if not path.is_dir() or (name and fold(name) not in _readers(path, registry)):
+        require_file(path)
+    if name is None:
+        name = _asked_for(own, _detect(path, registry, failures), registry)
+    _require_offered(name, own, registry)
+    if found := registry.plugins("formats").get(fold(name)):
+        wanted = common.keys() & {"one_office_each", "accept"} & option_fields(found.factory).keys()
+        own = {key: common[key] for key in wanted} | own
+        if typed:
+            own = {key: _as_typed(found.factory, key, value) for key, value in own.items()}
+    return registry.choose("formats", {**own, "name": name}, folder=folder)
 
 
 def _readers(path: Path, registry: Registry) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from execvote_plugins.commands.new_plugin import new_plugin
 from execvote_plugins.commands.prove import prove
 from execvote_plugins.commands.replace import replace
 from execvote_plugins.commands.report import report
+from execvote_plugins.commands.terms import terms
 from execvote_plugins.commands.verify import verify
 from execvote_plugins.commands.watchdog import watched
 
@@ -25,6 +26,7 @@ def execvote_commands() -> list[Callable[..., Reply]]:
         watched(count),
         watched(replace),
         watched(verify),
+        terms,
         ballot,
         convert,
         watched(check),

@@ -144,7 +144,9 @@ def _slate(settings: "Settings") -> Slate:
         raise InputError(
             "Missing argument 'NOMINEES'. Name the list of nominees, or --terms that have them."
         )
-    slate = terms.slate or nominees_in(values["nominees"], values.get("nominees_encoding"))
+    slate = terms.slate or nominees_in(
+        values["nominees"], values.get("nominees_encoding"), values.get("ignore", ())
+    )
     offices = {
         o.name: attrs.evolve(o, candidates=[n for n in o.candidates if not terms.is_option(n)])
         for o in slate.declared

@@ -8,7 +8,7 @@ import typer
 from execvote import InputError
 from execvote.host import Registry, Reply, Terminal, located, write_file
 from execvote_plugins.commands.flags import File, with_flags
-from execvote_plugins.commands.reading_flags import ReadingFlags
+from execvote_plugins.commands.reading_flags import ReadingFlags, require_declared
 from execvote_plugins.officer import wording
 from execvote_plugins.toolkit import election_text
 
@@ -25,7 +25,8 @@ def convert(
 ) -> Reply:
     """Write any readable file as an election file (.toml) or a ballot table (.csv).
 
-    The ballots come out sorted, with nothing about who cast them.
+    The ballots come out sorted, with nothing about who cast them. Their candidates must be
+    declared, as by --nominees.
 
     Example: execvote convert responses.xlsx ballots.toml --nominees nominees.csv
     """
@@ -36,6 +37,8 @@ def convert(
         raise InputError(f"{out}: end the name in .toml for an election file, or .csv for a table.")
     _refuse_inputs(out, input_files(file, reading_flags.options()))
     reading = reading_flags.read(file, registry)
+    with located(file):
+        require_declared(reading, file, reading_flags.options())
     election = reading.election
     warnings = list(reading.warnings)
     if reading.unsettled:

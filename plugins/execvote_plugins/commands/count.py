@@ -18,7 +18,12 @@ from execvote_plugins.commands.flags import (
     repeated,
     with_flags,
 )
-from execvote_plugins.commands.reading_flags import PollFlags, ReadingFlags
+from execvote_plugins.commands.reading_flags import (
+    PollFlags,
+    ReadingFlags,
+    require_declared,
+    way_to_terms,
+)
 from execvote_plugins.officer import wording
 
 if TYPE_CHECKING:
@@ -82,37 +87,17 @@ class OutputFlags:
     report: Report = None
     declaration: Declaration = None
     title: Title = ""
-    accept: Annotated[
-        str | None,
-        typer.Option(
-            metavar="REASON",
-            help="Write although the reading is in doubt. The doubts and the reason go on record.",
-        ),
-    ] = None
 
     def __attrs_post_init__(self) -> None:
         if self.declaration and not self.save:
             raise InputError("--declaration states the record's hash. Add --save RECORD.")
 
-    def require_settled(self, reading: Reading) -> None:
-        """Refuse to put a guess on record, unless the user takes it on herself."""
-        if self.accept is not None and not self.accept.strip():
-            raise InputError("--accept needs a reason, which goes on record. Give one.")
-        if reading.unsettled and self.accept is None:
-            raise InputError(
-                f"{' '.join(reading.unsettled)} Nothing was written. If the reading is right as "
-                "it is, say why with --accept REASON."
-            )
-
-    def idle(self, reading: Reading) -> Iterator[str]:
+    def idle(self) -> Iterator[str]:
         """A warning for each of these flags that has no effect."""
         if self.overwrite and not self.save:
             yield "--overwrite has no effect without --save."
-        if not self.save and not self.report:
-            given = [("--title", self.title), ("--accept", self.accept)]
-            yield from (f"{f} has no effect without --save or --report." for f, on in given if on)
-        elif self.accept and not reading.unsettled:
-            yield "--accept has no effect: nothing in the reading is in doubt."
+        if self.title and not self.save and not self.report:
+            yield "--title has no effect without --save or --report."
 
     def require_paths(self, files: Sequence[Path], options: dict[str, Any]) -> None:
         """Refuse, before any work, what could not be written or would destroy something."""
@@ -139,8 +124,7 @@ class OutputFlags:
         from execvote_plugins.officer import locks, publish, record, source
 
         options = settings.reading
-        first = files[0] if files else Path(source.several(options["paper"])[0])
-        input_ = source.describe(first, reading, options, self.save)
+        input_ = source.describe(source.first_file(files, options), reading, options, self.save)
         plain = len(files) == 1 and "files" not in reading.details and "paper_voters" not in options
         plain &= not (settings.terms.content or settings.terms.withdrawn_later or self.declaration)
         title = settings.values.get("title") or reading.election.title
@@ -148,10 +132,11 @@ class OutputFlags:
             count, title, input_, () if plain else source.hashes(files, options)
         )
         if reading.unsettled:
-            kept = kept._replace(accepted={"reason": self.accept, "doubts": [*reading.unsettled]})
+            kept = kept._replace(
+                accepted={"reason": options["accept"], "doubts": [*reading.unsettled]}
+            )
         paths = self.save, self.report, self.declaration
-        unused = reading.details.get("unused", {})
-        publication = publish.prepare(kept, [count], review, *paths, unused)
+        publication = publish.prepare(kept, [count], review, *paths)
         with locks.exclusive(self.save, seconds) if self.save else nullcontext():
             self.require_paths([*files, *settings.sources], options)
             return publication.write()
@@ -188,7 +173,7 @@ def count(
 
     Example: execvote count ballots.csv --terms terms.toml --save record.json --report result.html
     """
-    from execvote_plugins.officer import count_warnings, effects, explain, idle_flags, steps
+    from execvote_plugins.officer import count_warnings, effects, explain, idle_flags, source, steps
     from execvote_plugins.officer.inputs import read_poll
     from execvote_plugins.officer.review import review
     from execvote_plugins.officer.settings import settle
@@ -204,14 +189,13 @@ def count(
     reading, poll, _ = read = read_poll(files, options, settings.terms, registry)
     with located(files[0]) if len(files) == 1 else nullcontext():
         if writes:
-            output_flags.require_settled(reading)
-        try:
-            with naming(rule):
-                counted = steps.count(poll, rule, settings.values.get("seed", 0), limit)
-        except InputError as error:  # a misreading is the likelier cause, so it goes first
-            raise InputError(" ".join([*reading.unsettled, str(error)])) from error
+            require_declared(reading, source.first_file(files, options), options)
+        with naming(rule):
+            counted = steps.count(poll, rule, settings.values.get("seed", 0), limit)
     reviewed = review(counted, registry, seconds)
-    warnings = [*reading.warnings, *output_flags.idle(reading), *settings.warnings()]
+    warnings = [*reading.warnings, *output_flags.idle(), *settings.warnings()]
+    if "accept" in options and not reading.unsettled:
+        warnings.append("--accept has no effect: nothing in the reading needed it.")
     warnings += count_warnings.on_terms(counted, seed_given="seed" in settings.values)
     warnings += idle_flags.in_count(counted.stages, "power" in options, limit)
     warnings += reviewed.warnings
@@ -245,5 +229,12 @@ def count(
         explain.show_review(counted, reviewed, terminal)
         if written:
             written.show(terminal)
+        if reading.details.get("draft"):
+            terminal.heading("This is a draft")
+            terminal.say(
+                "The offices and candidates were taken from the ballots. For a result on record, "
+                "declare them:"
+            )
+            terminal.verbatim(way_to_terms(source.first_file(files, options), options))
 
     return Reply(data, show, warnings, reviewed.errors)

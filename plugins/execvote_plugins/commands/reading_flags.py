@@ -1,5 +1,7 @@
 """The flags of every command that reads a ballot file."""
 
+import shlex
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,7 +30,7 @@ class ReadingFlags:
 
     nominees: Annotated[
         list[Path] | None,
-        repeated("--nominees", "FILE", "The offices and their candidates; other names are struck."),
+        repeated("--nominees", "FILE", "The offices and their candidates."),
     ] = None
     office: Annotated[
         list[str] | None, repeated("--office", "COLUMN", "Count only the columns so named.")
@@ -36,6 +38,23 @@ class ReadingFlags:
     ignore: Annotated[list[str] | None, repeated("--ignore", "COLUMN", "Leave a column out.")] = (
         None
     )
+    columns: Annotated[
+        list[str] | None,
+        repeated("--column", "TITLE=OFFICE", "What a column holds: OFFICE, or 'OFFICE [NAME]'."),
+    ] = None
+    aliases: Annotated[
+        list[str] | None, repeated("--alias", "TEXT=NAME", "This text means that nominee.")
+    ] = None
+    blank: Annotated[
+        list[str] | None, repeated("--blank", "TEXT", "This text approves nobody.")
+    ] = None
+    answers: Annotated[
+        list[str] | None,
+        repeated("--answers", "WORD", "Each other column is a question with these answers."),
+    ] = None
+    accept: Annotated[
+        str | None, _flag("REASON", "Overrule a stop that has no flag of its own, on the record.")
+    ] = None
     seats: Annotated[list[str] | None, repeated("--seats", "OFFICE=N", "An office's seats.")] = None
     power: Annotated[
         list[str] | None,
@@ -88,7 +107,13 @@ class ReadingFlags:
 
     def options(self) -> dict[str, Any]:
         """The flags that were given, as JSON values that `read_file` takes as `typed`."""
+        from execvote_plugins.officer.terms_file import TAKEN_KEYS
+
+        if self.accept is not None and not self.accept.strip():
+            raise InputError("--accept needs a reason, which goes on record. Give one.")
         options = attrs.asdict(self) | {
+            "columns": pairs("--column", self.columns, last=True),
+            "aliases": pairs("--alias", self.aliases, last=True),
             "nominees": _files(self.nominees),
             "roll": _files(self.roll),
             "sheet": self.sheet[0] if self.sheet and len(self.sheet) == 1 else self.sheet,
@@ -105,7 +130,7 @@ class ReadingFlags:
             if key in given or key in _NO_FORMAT_OPTIONS:
                 flag = f"--{key.replace('_', '-')}"
                 raise InputError(f"--read {typed}: use {flag} for this, and leave --read out.")
-            given[key] = value
+            (given.setdefault("read", {}) if key in TAKEN_KEYS else given)[key] = value
         return given
 
     def read(self, file: Path, registry: Registry) -> Reading:
@@ -115,6 +140,30 @@ class ReadingFlags:
 
             return read_poll([file], self.options(), Terms(), registry).reading
         return read_file(file, registry, self.options(), typed=True)
+
+
+def way_to_terms(file: Path, options: Mapping[str, Any]) -> str:
+    """The command that turns a draft, read from `file` with these `options`, into terms."""
+    from execvote_plugins.toolkit.ballots.options import as_flags
+
+    flags = as_flags({k: v for k, v in options.items() if k not in ("paper", "paper_voters")})
+    return " ".join(
+        filter(None, ["execvote terms", shlex.quote(str(file)), flags, "--out terms.toml"])
+    )
+
+
+def require_declared(reading: Reading, file: Path, options: Mapping[str, Any]) -> None:
+    """Refuse to write what rests on a draft, or on a doubt that nobody has accepted."""
+    if reading.details.get("draft"):
+        raise InputError(
+            "the candidates are only a draft, taken from the ballots, so nothing was written. "
+            f"Declare them with --nominees, or in the terms that this drafts: {way_to_terms(file, options)}"
+        )
+    if reading.unsettled and "accept" not in options:
+        raise InputError(
+            f"{' '.join(reading.unsettled)} Nothing was written. If the reading is right as it "
+            "is, say why with --accept REASON."
+        )
 
 
 TermsFile = Annotated[

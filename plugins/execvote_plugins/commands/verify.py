@@ -37,13 +37,15 @@ def verify(
     """Redo a record's count and replacements, and name the first difference.
 
     With FILE, also check that it holds the record's ballots. It is read as the count read its
-    input; a flag given here replaces the record's. With --terms, check that they are the record's.
-    The exit status is 1 after any difference.
+    input; a flag given here replaces the record's, and --alias and --blank must be given again.
+    With --terms, check that they are the record's. The exit status is 1 after any difference.
 
     Example: execvote verify record.json ballots.csv
     """
-    from execvote_plugins.officer import audit, effects, record, source, verify_files
+    from execvote_plugins.officer import audit, effects, record, verify_files
     from execvote_plugins.officer.settings import flag_names
+    from execvote_plugins.toolkit.ballots.log import read_as_text
+    from execvote_plugins.toolkit.ballots.options import as_flags
 
     files, given = file or [], reading_flags.options() | poll_flags.options()
     if given and not files and "paper" not in given:
@@ -57,7 +59,9 @@ def verify(
         difference = f"{path} does not verify: {mismatch}"
     if (poll_flags.terms or poll_flags.withdrawn) and not difference:
         difference, named = _against_terms(kept, poll_flags, registry)
-        given = named | given
+        blank = [*named.get("blank", ()), *given.get("blank", ())]
+        aliases = named.get("aliases", {}) | given.get("aliases", {})
+        given = named | given | {k: v for k, v in (("blank", blank), ("aliases", aliases)) if v}
     if (files or poll_flags.paper) and not difference:
         compared = verify_files.compare(kept, path, files, given, registry)
         names = " and ".join(map(str, files or poll_flags.paper or ()))
@@ -122,9 +126,9 @@ def verify(
         if later := [f"{name} from {office}" for office, name in terms.withdrawn_later]:
             terminal.say(f"Withdrawn after the terms were fixed: {wording.listing(later)}.")
         if kept.input["options"]:
-            terminal.say(
-                f"The count read its ballots with {source.as_flags(kept.input['options'])}"
-            )
+            terminal.say(f"The count read its ballots with {as_flags(kept.input['options'])}")
+        for entry in kept.input["read_as"]:
+            terminal.say(read_as_text(entry))
         if kept.accepted:
             terminal.say(f"Its reading was in doubt, and was accepted: {kept.accepted['reason']}")
             for doubt in kept.accepted["doubts"]:
@@ -141,12 +145,14 @@ def verify(
 def _against_terms(
     kept: "Record", flags: PollFlags, registry: Registry
 ) -> tuple[str | None, dict[str, Any]]:
-    """How --terms and --withdrawn differ from the record, if so, and the files of those terms."""
+    """How --terms and --withdrawn differ from the record, if so, and what they hold apart."""
     from execvote_plugins.officer.settings import settle
-    from execvote_plugins.officer.source import FILE_OPTIONS
+    from execvote_plugins.officer.source import FILE_OPTIONS, UNRECORDED
 
-    given = settle(flags.terms, {}, flags.withdrawn or (), registry)
-    files = {key: value for key, value in given.values.items() if key in FILE_OPTIONS}
+    given = settle(flags.terms, {}, flags.withdrawn or (), registry, any_columns=True)
+    files = {
+        key: value for key, value in given.values.items() if key in (*FILE_OPTIONS, *UNRECORDED)
+    }
     ours, theirs = kept.poll.terms.fingerprint, given.terms.fingerprint
     if flags.terms and ours != theirs:
         used = f"terms with the fingerprint {ours}" if ours else "no terms"

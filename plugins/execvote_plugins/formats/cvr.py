@@ -1,121 +1,199 @@
 """Cast vote records: what a voting machine read on each ballot."""
 
 import re
-from pathlib import Path
-from typing import ClassVar
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
-from execvote import InputError
-from execvote.host import fold
-from execvote_plugins.formats.layout import HeadedTable, Rows, glance
-from execvote_plugins.toolkit import RawBallots, ReadingLog
-from execvote_plugins.toolkit.decoding import head_text
+from execvote.host import fold, located, match
+from execvote_plugins.formats.preset import Header, Heading, NoBallot, Preset, Rows, heading_of
+from execvote_plugins.toolkit import Contest, ReadingLog
+from execvote_plugins.toolkit.ballots.log import quoted
+from execvote_plugins.toolkit.ballots.raw import Numbers
+
+if TYPE_CHECKING:
+    from execvote_plugins.toolkit.tables.vocabulary import Role
+
+_WRITE_IN = re.compile(r"(unresolved |unqualified )?write[- ]?ins?[-\s:#\d()]*", re.IGNORECASE)
+_NO_BALLOT = "sums or redacted marks, not a ballot"
+_SUMS = r".*(redact|aggregat|total|\bsum\b).*"
+_CONTEST_NUMBER = re.compile(r"\s*\(\d+\)$")
+_VOTE_FOR = re.compile(
+    r"\s*[(（]\s*(?:vote for\s*=?\s*(\d{1,6})|number of positions=(\d{1,6}), number of ranks=\d+)"
+    r"\s*[)）]",
+    re.IGNORECASE,
+)
+_BOX = re.compile(
+    r"Choice[_ ][\w ]+:(?P<contest>.+?):((?P<rank>\d{1,4}):)?"
+    r"(Vote For|Number of Winners) (?P<seats>\d{1,6}):(?P<name>.+):[^:]*",
+    re.IGNORECASE,
+)
 
 
-def _row_with(head: Rows, *titles: str) -> int | None:
-    """The index of the first row that has one of `titles`."""
-    places = (place for place, row in enumerate(head[:30]) if set(map(fold, row)) & set(titles))
-    return next(places, None)
+class _Record(Preset):
+    """What all machines share: an overvote is void, and a write-in with no name is no mark."""
+
+    sureness = 80
+    machine = True
+    joiner = "(?!)"  # a cell has one name
+
+    def finish(self, contest: Contest, most: int, rows: Numbers, log: ReadingLog) -> None:
+        from execvote_plugins.toolkit.ballots.limits import void
+
+        answers = contest.answers
+        over = answers.where(lambda names: len(names) > most or "overvote" in map(fold, names))
+        if 2 * over.sum() > answers.where(bool).sum() > 1:
+            log.stop(
+                f"Most ballots that mark {quoted([contest.name])} are overvotes. Its columns may "
+                "be two contests with one title, or lack their number of seats.",
+                {"ignore": [contest.name]},
+                acceptable=True,
+            )
+        log.strike(rows[over], contest.name, None, "an overvote")
+        void(contest, over)
+        nameless = contest.answers.rows_by(lambda names: set(filter(_WRITE_IN.fullmatch, names)))
+        for name, places in sorted(nameless.items()):
+            log.strike(rows[places], contest.name, name, "a write-in with no name")
+        contest.answers = contest.answers.map(_named)
+        contest.candidates, contest.found = _named(contest.found) or None, ()
 
 
-def _ess_header(head: Rows) -> int | None:
-    return _row_with(head, "cast vote record")
+def _named(names: Sequence[str]) -> tuple[str, ...]:
+    return tuple(name for name in names if not _WRITE_IN.fullmatch(name))
 
 
-def _has_a_machines_cells(rows: Rows) -> bool:
-    """Whether numbered ballots have one name a cell, or a word that only a machine writes."""
-    cells = {cell for row in rows for cell in row}
-    return (
-        not cells.isdisjoint({"undervote", "overvote"})
-        and all(row[0].isdigit() for row in rows if any(row))
-        and not any(";" in cell or "@" in cell for cell in cells)
-    )
-
-
-def _dominion_header(head: Rows) -> int | None:
-    place = _row_with(head, "cvrnumber", "cvr number")
-    return place if place is not None and place >= 2 else None
-
-
-def _clear_ballot_header(head: Rows) -> int | None:
-    box = re.compile(r"choice[_ ]\d+[_ ]\d+:", re.IGNORECASE)
-    return next((place for place, row in enumerate(head[:30]) if any(map(box.match, row))), None)
+class _Titles(Counter[str]):
+    def another(self, title: str) -> str:
+        """The name of one more contest with this `title`: the second is "Mayor #2"."""
+        self[fold(title)] += 1
+        return title if self[fold(title)] == 1 else f"{title} #{self[fold(title)]}"
 
 
 @attrs.frozen(kw_only=True)
-class EssRecord(HeadedTable):
+class EssRecord(_Record):
     """A cast vote record of ES&S: a column for each seat, with the chosen name.
 
     `first_contest` is the title of the first column after the machine's bookkeeping.
     """
 
     name: ClassVar[str] = "ess"
-
     first_contest: str | None = None
+    tool = "a cast vote record of ES&S"
+    signature = ("castvoterecord",)
+    own_columns: ClassVar[Mapping["Role", str]] = {
+        "voter": "castvoterecord",
+        "other": (
+            "precinct(id|name)?|ballot(style|type)(id)?|style|batch|box(id)?|tabulator.*|own"
+            "|serialnumber|reportinggroup|poll(ing)?place(id)?|auditnumber|resultsreport|machine"
+        ),
+    }
+    no_ballots = (NoBallot("castvoterecord", _SUMS, _NO_BALLOT),)
+    no_marks = ("undervote",)
 
-    @classmethod
-    def recognises(cls, path: Path) -> int:
-        head, header = glance(path)
-        if _ess_header(head) is not None:
-            return 80
-        return 15 if _has_a_machines_cells(head[header + 1 :]) else 0
+    def headers(self, head: Rows, row: int) -> Iterator[Header]:
+        from execvote_plugins.toolkit.tables.vocabulary import rank_in_title
 
-    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
-        from execvote_plugins.formats.tables.ess import doubt_split_title, read_ess
-        from execvote_plugins.toolkit.tables.header import guess_header
+        titles = [re.sub(r"^(Unnamed: |\.\.\.)\d+$", "", heading_of(c).title) for c in head[row]]
+        first = self._first_contest(titles, head[row + 1 :])
+        headings = [
+            Heading(
+                title, code="own" if self.first_contest and not self.role(Heading(title)) else ""
+            )
+            for title in titles[:first]
+        ]
+        names, last = _Titles(), Heading("")
+        for title in titles[first:]:
+            if ranked := rank_in_title(title):
+                last = Heading(
+                    title, _CONTEST_NUMBER.sub("", ranked[0]) or "Ranking", rank=ranked[1]
+                )
+            elif title:  # a column without a title is a further seat of the last
+                own = self.role(Heading(title))
+                last = Heading(title, "" if own else names.another(title))
+            headings.append(last if last.question else Heading(title))
+        yield Header(row, row + 1, headings)
 
-        log.notes.append("Read as a cast vote record of ES&S.")
-        opened = self.open(path, log)
-        head = opened.sheet.head
-        header = self.header_row - 1 if self.header_row else _ess_header(head)
-        if header is None:
-            header = guess_header(head)
-        if header is None or header >= len(opened.sheet.head):
-            raise InputError('found no header with "Cast Vote Record". Give --header-row.')
-        if opened.sheet.separator == ",":
-            doubt_split_title(head_text(path), log)
-        return read_ess(opened, header, self, self.first_contest, log)
+    def _first_contest(self, titles: Sequence[str], rows: Rows) -> int:
+        """The first column with a sign of a contest; or else the one after the machine's own."""
+        if self.first_contest is not None:
+            with located("--read first_contest"):
+                return titles.index(match(self.first_contest, titles, "column"))
+        own = [place for place, title in enumerate(titles) if self.role(Heading(title))]
+        for place, cells in enumerate(zip_longest(titles, *rows, fillvalue="")):
+            signs = any(fold(cell) in ("undervote", "overvote") for cell in cells)
+            if signs or _CONTEST_NUMBER.search(cells[0]):
+                return place
+        return max(own, default=-1) + 1
 
 
-class DominionRecord(HeadedTable):
+class _Boxes(_Record):
+    """A record with a column for each box on the ballot, which holds 1, 0 or nothing."""
+
+    own_columns: ClassVar[Mapping["Role", str]] = {"voter": "record", "other": "own"}
+    no_ballots = (
+        NoBallot("record", _SUMS, _NO_BALLOT),
+        NoBallot("box", r"\*|x|.*redact.*", _NO_BALLOT),
+    )
+
+    def mark(self, cell: str) -> str:
+        return re.sub(r" \(\d+%\)$", "", cell)  # how much of the box is filled
+
+
+class DominionRecord(_Boxes):
     """A cast vote record of Dominion: four header rows, and a column for each candidate."""
 
     name: ClassVar[str] = "dominion"
+    tool = "a cast vote record of Dominion"
+    signature = ("cvrnumber",)
 
-    @classmethod
-    def recognises(cls, path: Path) -> int:
-        return 0 if _dominion_header(glance(path)[0]) is None else 80
+    def headers(self, head: Rows, row: int) -> Iterator[Header]:
+        rows = [place for place in range(row + 1) if any(head[place])][-3:]
+        if len(rows) < 3:
+            return
+        headings: list[Heading] = []
+        names, title, question, boxes = _Titles(), "", "", set[str]()
+        for cells in zip_longest(*(head[place] for place in rows), fillvalue=""):
+            above, box, own = (heading_of(cell).title for cell in cells)
+            if not box:
+                code = "record" if self.is_signed([own]) else "own" if own and not title else ""
+                headings.append(Heading(own, code=code))
+                continue
+            # Another title starts another contest, and so does a name that comes again.
+            if above not in ("", title) or (box in boxes and not _WRITE_IN.fullmatch(box)):
+                title, boxes = above or title, set()
+                question = names.another(_VOTE_FOR.sub("", title))
+            boxes.add(box)
+            found = _VOTE_FOR.search(title)
+            ranked = re.fullmatch(r"(.*?)\s*\((\d{1,4})\)", box) if found and found[2] else None
+            name, rank = (ranked[1], int(ranked[2])) if ranked else (box, None)
+            seats = int(found[1] or found[2]) if found else 1
+            headings.append(Heading(f"{question} [{box}]", question, name, rank, seats, "box"))
+        yield Header(rows[0], row + 1, headings)
 
-    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
-        from execvote_plugins.formats.tables.dominion import read_dominion
 
-        log.notes.append("Read as a cast vote record of Dominion.")
-        opened = self.open(path, log)
-        header = self.header_row - 1 if self.header_row else _dominion_header(opened.sheet.head)
-        if header is None or not 2 <= header < len(opened.sheet.head):
-            raise InputError(
-                'found no row with "CvrNumber" under the rows of contests and candidates. '
-                "Give it with --header-row."
-            )
-        return read_dominion(opened, header, self, log)
-
-
-class ClearBallotRecord(HeadedTable):
+class ClearBallotRecord(_Boxes):
     """A cast vote record of Clear Ballot: a column "Choice_1_1:Mayor:..." for each box."""
 
     name: ClassVar[str] = "clear-ballot"
+    tool = "a cast vote record of Clear Ballot"
 
     @classmethod
-    def recognises(cls, path: Path) -> int:
-        return 0 if _clear_ballot_header(glance(path)[0]) is None else 80
+    def is_signed(cls, row: Sequence[str]) -> bool:
+        return len(row) > 1 and any(re.match(r"choice[_ ]\d+[_ ]\d+:", c, re.I) for c in row)
 
-    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
-        from execvote_plugins.formats.tables.clear_ballot import read_clear_ballot
-
-        log.notes.append("Read as a cast vote record of Clear Ballot.")
-        opened = self.open(path, log)
-        header = self.header_row - 1 if self.header_row else _clear_ballot_header(opened.sheet.head)
-        if header is None or header >= len(opened.sheet.head):
-            raise InputError('found no header with a title like "Choice_1_1:". Give --header-row.')
-        return read_clear_ballot(opened, header, self, log)
+    def headers(self, head: Rows, row: int) -> Iterator[Header]:
+        found = list(map(_BOX.fullmatch, head[row]))
+        ranked = {box["contest"] for box in found if box and int(box["rank"] or 1) > 1}
+        headings = []
+        for place, (title, box) in enumerate(zip(head[row], found, strict=True)):
+            if box:
+                rank = int(box["rank"] or 1) if box["contest"] in ranked else None
+                about = box["contest"], box["name"], rank, int(box["seats"])
+                headings.append(Heading(title, *about, code="box"))
+            else:
+                own = title and not any(found[:place]) and not fold(title).startswith("choice")
+                headings.append(Heading(title, code=("own" if place else "record") if own else ""))
+        yield Header(row, row + 1, headings)

@@ -8,18 +8,11 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from execvote import Election, Office, Reading, Slate
+from execvote import Election, Reading, Slate
 from execvote.host import exact, fold, parse_slate, parse_toml
-from execvote_plugins.toolkit import (
-    AnonymousFormat,
-    Column,
-    Contest,
-    RawBallots,
-    ReadingLog,
-    intake,
-)
+from execvote_plugins.toolkit import AnonymousFormat, Column, Contest, RawBallots, ReadingLog
+from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.election_file import has_election_tables, has_toml_name
-from execvote_plugins.toolkit.formats import reading_of
 
 Table = dict[str, Any]
 
@@ -35,29 +28,24 @@ class ElectionFile(AnonymousFormat):
         return 90 if has_election_tables(path) else 60 if has_toml_name(path) else 0
 
     def read(self, path: Path) -> Reading:
-        log = ReadingLog(self.numbered_by)
-        content = parse_toml(self.text(path, log))
-        nothing_to_clean = self == type(self)(encoding=self.encoding)
-        if nothing_to_clean and not intake.current().needs_raw:
-            return reading_of(Election.from_dict(content), log)
-        from execvote_plugins.toolkit.ballots.selection import Selection
+        plain = type(self)(encoding=self.encoding, one_office_each=self.one_office_each)
+        if self != plain:
+            return super().read(path)
+        log = ReadingLog(self.numbered_by)  # there is nothing to clean
+        return log.reading(Election.from_dict(parse_toml(self.text(path, log))))
 
-        nominees = self.read_nominees(log)
-        declares = _key(content, "offices") in content
-        slate = nominees if nominees and not declares else parse_slate(content)
-        labels = [[office.name] for office in slate.declared]
-        selection = Selection(labels, self.office, self.ignore, nominees)
-        wanted = {
-            fold(office.name): _nominated(office, selection.nominated.get(place, office))
-            for place, office in enumerate(slate.declared)
-            if not selection.refusal(place)
-        }
-        _drop_offices(content, {fold(office.name) for office in slate.declared} - wanted.keys())
-        title = _checked(content, wanted, any_name=nominees is not None).title
-        raw = _raw_ballots(content, slate)
-        raw.title = title
-        selection.apply(raw, log, rename=False)
-        return self.clean(raw, log, nominees)
+    def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
+        from execvote_plugins.toolkit.ballots.selection import declare, select
+
+        content, nominees = parse_toml(self.text(path, log)), declared.slate
+        has_offices = _key(content, "offices") in content
+        slate = nominees if nominees and not has_offices else parse_slate(content)
+        any_name = bool(nominees or self.aliases or self.blank or self.write_ins)
+        title = _checked(content, slate, any_name=any_name).title
+        raw = attrs.evolve(_raw_ballots(content, slate), title=title)
+        select(raw, self, declared, log)
+        declare(raw, self, declared, log)
+        return raw
 
 
 def _key(table: Table, name: str) -> str:
@@ -73,23 +61,11 @@ def _parts(content: Table, name: str) -> Iterator[Table]:
         yield part if isinstance(part, dict) else {}
 
 
-def _drop_offices(content: Table, unwanted: set[str]) -> None:
-    """Take these folded offices off the ballots, so that a fault in one of them stops nothing."""
-    for part in [*_parts(content, "approves"), *_parts(content, "power")]:
-        for office in [office for office in part if fold(office) in unwanted]:
-            del part[office]
-
-
-def _nominated(office: Office, nominees: Office) -> Office:
-    power = office.power if nominees.power is None else nominees.power
-    return attrs.evolve(office, candidates=nominees.candidates, power=power)
-
-
-def _checked(content: Table, wanted: dict[str, Office], *, any_name: bool) -> Election:
+def _checked(content: Table, slate: Slate, *, any_name: bool) -> Election:
     """The file's election, or its fault. With `any_name`, a stranger's name is no fault."""
     content = copy.deepcopy(content)
-    content[_key(content, "offices")] = list(map(attrs.asdict, wanted.values()))
-    valid = {key: set(map(fold, office.candidates)) for key, office in wanted.items()}
+    content[_key(content, "offices")] = list(map(attrs.asdict, slate.declared))
+    valid = {fold(office.name): set(map(fold, office.candidates)) for office in slate.declared}
     for approves in _parts(content, "approves") if any_name else ():
         for office, marked in approves.items():
             if (names := valid.get(fold(office))) and isinstance(marked, list):

@@ -19,13 +19,13 @@ def whole_number(text: str) -> int | None:
 
 
 def check_total(what: str, declared: str, found: int, log: ReadingLog) -> None:
-    """Compare a total of the header with what was `found`. Too few is a doubt: some are lost."""
+    """Compare a total of the header with what was `found`. With too few, some are lost."""
     total = whole_number(declared)
     if total is None or total == found:
         return
     difference = f"{what} is {total:,}, but the file has {found:,}."
     if found < total:
-        log.doubt(f"{difference} It may have been cut short. Get it again, or correct the total.")
+        log.stop(f"{difference} It may have been cut short: get it again.", acceptable=True)
     else:
         log.warn(f"{difference} It may have been edited.")
 

@@ -6,15 +6,22 @@ from typing import ClassVar
 
 import attrs
 
-from execvote import InputError, Reading
+from execvote import InputError
 from execvote.host import fold, located, require_file
-from execvote_plugins.formats.layout import HeadedTable, glance
-from execvote_plugins.toolkit import BallotFormat, RawBallots, ReadingLog
-from execvote_plugins.toolkit.formats import at_least_one
+from execvote_plugins.toolkit import BallotFormat, RawBallots, ReadingLog, TableFormat
+from execvote_plugins.toolkit.ballots.declaration import Declaration
+from execvote_plugins.toolkit.ballots.options import at_least_one
+from execvote_plugins.toolkit.election_file import has_election_tables
+
+_USUAL_TITLES = {
+    "voter": ["voter", "voter id", "voter_id"],
+    "office": ["office", "round", "position"],
+    "candidate": ["candidate", "nominee"],
+}
 
 
 @attrs.frozen(kw_only=True)
-class LongTable(HeadedTable):
+class LongTable(TableFormat):
     """A table with a row for each approval: a voter, an office or round, and a candidate.
 
     `voter`, `office` and `candidate` name its columns, unless they have those titles. As a list,
@@ -32,37 +39,36 @@ class LongTable(HeadedTable):
     score: str | None = None
     at_least: Fraction | None = None
 
-    # A cell has one name and no rank, so these are no options here.
-    approve_top: None = attrs.field(default=None, init=False)
-    joined_by: None = attrs.field(default=None, init=False)
+    header_row: int | None = attrs.field(default=None, validator=at_least_one)
 
     @classmethod
     def recognises(cls, path: Path) -> int:
-        head, header = glance(path)
-        for titles in (set(map(fold, row)) for row in head[: header + 1]):
-            if {"voter", "candidate"} <= titles and titles & {"office", "round"}:
+        from execvote_plugins.toolkit.tables.opening import first_rows
+
+        for row in () if has_election_tables(path) else first_rows(path):
+            if all(set(map(fold, row)).intersection(usual) for usual in _USUAL_TITLES.values()):
                 return 85
         return 0
 
-    def read(self, path: Path) -> Reading:
+    def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
+        from execvote_plugins.formats.tables.long import read_long
+
         if isinstance(self.office, str):
-            return attrs.evolve(self, office=(), office_column=self.office).read(path)
-        return super().read(path)
-
-    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
-        from execvote_plugins.formats.tables.long import Titles, read_long
-
+            by_column = attrs.evolve(self, office=(), office_column=self.office)
+            return by_column.raw_ballots(path, declared, log)
         if self.score is not None and self.at_least is None:
             raise InputError("say from which score on a row approves, with --read at_least=X.")
-        offices = [self.office_column] if self.office_column else ["office", "round"]
-        titles = Titles(
-            voter=[self.voter or self.voter_column or "voter"],
-            office=[] if self.office_column == "none" else offices,
-            candidate=[self.candidate or "candidate"],
-            score=[] if self.at_least is None else [self.score or "score"],
-        )
-        sheet = self.open(path, log, [title for ways in titles for title in ways]).sheet
-        return read_long(sheet, self.header_row, titles, self.at_least, self.ignore, log)
+        given = {
+            "voter": self.voter or self.voter_column,
+            "office": self.office_column,
+            "candidate": self.candidate,
+            "score": None if self.at_least is None else self.score or "score",
+        }
+        titles = _USUAL_TITLES | {what: [title] for what, title in given.items() if title}
+        if self.office_column == "none":
+            del titles["office"]
+        log.notes.append("Read as a table with a row for each approval.")
+        return read_long(path, self, titles, self.header_row, self.at_least, declared, log)
 
 
 @attrs.frozen(kw_only=True)

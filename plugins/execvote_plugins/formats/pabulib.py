@@ -11,7 +11,7 @@ import numpy as np
 from execvote import InputError
 from execvote.host import exact, fold, located, match, plural, require_size
 from execvote_plugins.formats.headers import check_total
-from execvote_plugins.formats.layout import NO_RANKS
+from execvote_plugins.formats.preset import NO_RANKS
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.raw import Column, Contest, Names, RawBallots
 from execvote_plugins.toolkit.tables.sheet import tidy
@@ -60,6 +60,8 @@ def read_pabulib(
         raw.voters["voter_id"] = Column.of(votes.given("voter_id"))
     for project, places in sorted(ballots.rows_by(lambda b: set(b) - names.keys()).items()):
         log.strike(raw.rows[places], None, project, "no such project")
+        where = log.place(raw.rows[places])
+        log.stop(f"PROJECTS lacks {quoted([project])}, which {where} marks.", acceptable=True)
     offices = _offices(projects, ids, group_by, raw.title or default_title, log)
     for office, members in offices.items():
         own = {project: names[project] for project in members}
@@ -67,7 +69,8 @@ def read_pabulib(
     check_total("META's num_votes", meta.get("num_votes", ""), len(votes.rows), log)
     check_total("META's num_projects", meta.get("num_projects", ""), len(projects.rows), log)
     if "weight" in votes.titles and len(set(votes.given("weight"))) > 1:
-        log.doubt('The column "weight" of VOTES is not used: each ballot counts once.')
+        cause = 'The column "weight" of VOTES would not be used: each ballot counts once.'
+        log.stop(cause, acceptable=True)
     log.notes.append("Costs and the budget play no part.")
     return raw
 
@@ -121,9 +124,10 @@ def _ballots(
     listed = Column.of(votes.given("vote")).map(_items)
     if kind in ("approval", "choose-1"):
         if has_points and len({p for cell in votes.given("points") for p in _items(cell)}) > 1:
-            log.doubt(
+            log.stop(
                 f'The vote_type is "{kind}", so the column "points" is not used. If the points '
-                'matter, make the vote_type "scoring" and give --approve-top N.'
+                'matter, make the vote_type "scoring" and give --approve-top N.',
+                acceptable=True,
             )
         if top:
             log.warn(NO_RANKS)

@@ -1,19 +1,22 @@
 """Reading a PrefLib file: "# KEY: value" lines, then lines such as "13: {1,6},{2,3}"."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from execvote import InputError
-from execvote.host import fold, located, match, require_size
+from execvote.host import fold, located, match, require_file, require_size
 from execvote_plugins.formats.headers import check_total, told_apart, whole_number
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.raw import Column, Contest, RawBallots
+from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
 from execvote_plugins.toolkit.tables.sheet import tidy
-from execvote_plugins.toolkit.tables.vocabulary import NO_TICKS, NUMBER, TICKS
 
+Order = tuple[frozenset[int], ...]
+
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 _RANKINGS = ("soc", "soi", "toc", "toi")
 _GROUP = r"\{(?:,?[0-9]{1,15}\b)*,?\}|[0-9]{1,15}"
 _GROUPS = re.compile(rf"(?:(?:{_GROUP})(?:,|$))*")
@@ -22,10 +25,18 @@ _IN_FAVOUR = re.compile(r"(approv|accept|select|lik)\w*|for|good")
 
 
 def read_preflib(
-    text: str, path: Path, log: ReadingLog, approve_top: int | None, approved: Sequence[str]
+    text_of: Callable[[Path], str],
+    path: Path,
+    log: ReadingLog,
+    approve_top: int | None,
+    approved: Sequence[str],
+    weighted: bool,
 ) -> RawBallots:
-    """The ballots in the `text` of a file. `approved` names the categories that approve, if any."""
-    meta, lines = _parts(text)
+    """The ballots in the file at `path`. `approved` names the categories that approve, if any.
+
+    If it is `weighted`, the weights come from the .dat file that its header names.
+    """
+    meta, lines = _parts(text_of(path))
     names = told_apart(_numbered(meta, "alternative name"), log)
     if not names:
         raise InputError(
@@ -40,11 +51,12 @@ def read_preflib(
         _require_approvals(kind, categories, declared)
     places = _approving(categories, approve_top, approved, log)
     most = None if kind in _RANKINGS else declared or (None if approve_top else 2)
-    counts, ballots = [], []
+    counts, ballots, orders = [], [], []
     for number, line in lines.items():
         with located(f"line {number}"):
             count, groups = _ballot(line, names, most)
         counts.append(count)
+        orders.append(_order(groups))
         chosen = (group for place, group in enumerate(groups) if place in places)
         ballots.append(tuple(names[candidate] for group in chosen for candidate in group))
     check_total("The header's NUMBER VOTERS", meta.get("number voters", ""), sum(counts), log)
@@ -58,7 +70,39 @@ def read_preflib(
     uncast = np.array(counts) == 0
     log.set_aside(raw.rows[uncast], "its count is 0")
     raw.remove(uncast)
+    related = [name.strip() for name in meta.get("related files", "").split(",")]
+    for name in [name for name in related if name.endswith(".dat") and weighted][:1]:
+        with located(
+            f"the weights in {name} (to count each voter once, give --read weights=false)"
+        ):
+            require_file(file := path.with_name(Path(name).name))
+            cast = [order for order, count in zip(orders, counts, strict=True) if count]
+            _weigh(raw, cast, _parts(text_of(file))[1], names)
+        log.notes.append(f"The weights are those in {name}.")
     return raw
+
+
+def _order(groups: list[list[int]]) -> Order:
+    return tuple(map(frozenset, groups))
+
+
+def _weigh(
+    raw: RawBallots, orders: list[Order], lines: dict[int, str], names: Collection[int]
+) -> None:
+    """Make each voter a ballot of her own, with her weight from `lines` such as "{1,3}: 5, 15"."""
+    by_order = {}
+    for number, line in lines.items():
+        ballot, _, cells = line.rpartition(":")
+        with located(f"line {number}"):
+            by_order[_order(_ballot(f"1:{ballot}", names, None)[1])] = cells.split(",")
+    weights = [by_order.get(order, []) for order in orders]
+    if list(map(len, weights)) != raw.ballots().tolist():
+        raise InputError("it does not have one weight for each voter. Download both files again.")
+    voters = np.repeat(np.arange(len(orders)), raw.ballots())
+    answers = raw.contests[0].answers
+    raw.contests[0].answers = Column(answers.values, answers.codes[voters])
+    raw.rows, raw.counts = raw.rows[voters], None
+    raw.weights = Column.of(cell.strip() for cells in weights for cell in cells)
 
 
 def _parts(text: str) -> tuple[dict[str, str], dict[int, str]]:
@@ -110,13 +154,10 @@ def _approving(
     first, last = _stance(categories[0]), _stance(categories[-1])
     if first < last and (first < 0 or len(categories) == 2):
         return range(len(categories))[::-1][: top or 1]
-    numbers = [float(n[0].replace(",", ".")) for c in categories if (n := NUMBER.search(c))]
+    numbers = [float(n[0].replace(",", ".")) for c in categories if (n := _NUMBER.search(c))]
     if first <= 0 and len(numbers) == len(categories) and numbers[-1] > numbers[0] <= 0:
-        log.doubt(
-            f"The categories {quoted(categories)} look like scores from low to high, but the "
-            "first was taken as the best. Name the one that approves with --read approved=NAME, "
-            "or several in a TOML list."
-        )
+        cause = f"The categories {quoted(categories)} look like scores from low to high."
+        log.stop(f"{cause} Name the one that approves.", {"approved": categories[-1]})
     return range(top or 1)
 
 

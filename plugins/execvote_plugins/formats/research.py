@@ -1,14 +1,15 @@
 """The files of two collections of real ballots: Pabulib and PrefLib."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
 import attrs
 
 from execvote_plugins.toolkit import AnonymousFormat, BallotFormat, RawBallots, ReadingLog
+from execvote_plugins.toolkit.ballots.options import at_least_one
 from execvote_plugins.toolkit.decoding import head_text
-from execvote_plugins.toolkit.formats import at_least_one
 
 
 @attrs.frozen(kw_only=True)
@@ -48,13 +49,15 @@ class Pabulib(BallotFormat):
 class PrefLib(AnonymousFormat):
     """Approval ballots from PrefLib (.cat), as one office. The first category is the approved.
 
-    `approved` names the categories that approve, where that is not so.
+    `approved` names the categories that approve, where that is not so. Without `weights`, each
+    voter counts once although the header names a file of weights.
     """
 
     name: ClassVar[str] = "preflib"
 
     approve_top: int | None = attrs.field(default=None, validator=at_least_one)
     approved: tuple[str, ...] = ()
+    weights: bool = True
 
     @classmethod
     def recognises(cls, path: Path) -> int:
@@ -66,4 +69,5 @@ class PrefLib(AnonymousFormat):
     def parse(self, path: Path, log: ReadingLog) -> RawBallots:
         from execvote_plugins.formats.preflib import read_preflib
 
-        return read_preflib(self.text(path, log), path, log, self.approve_top, self.approved)
+        text_of = partial(self.text, log=log)
+        return read_preflib(text_of, path, log, self.approve_top, self.approved, self.weights)

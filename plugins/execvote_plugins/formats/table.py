@@ -1,14 +1,14 @@
 """The ballot table: a column for each office, and a row for each voter."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import ClassVar
 
-from execvote import Reading
-from execvote_plugins.formats.layout import VoterRows, glance
+from execvote_plugins.formats.preset import Header, Preset, Rows, stacked
 from execvote_plugins.toolkit.election_file import has_election_tables
 
 
-class BallotTable(VoterRows):
+class BallotTable(Preset):
     """A ballot table, as CSV, TSV or a workbook: a column for each office, a row for each voter.
 
     A cell holds the approved names, joined by ";". A grid has a column "Office [Candidate]" for
@@ -19,17 +19,15 @@ class BallotTable(VoterRows):
 
     @classmethod
     def recognises(cls, path: Path) -> int:
-        if has_election_tables(path):
-            return 0
-        from execvote_plugins.toolkit.tables.opening import is_text, is_workbook
+        from execvote_plugins.toolkit.tables.opening import first_rows, is_text, is_workbook
         from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
 
-        if not is_workbook(path) and not is_text(path):
+        if has_election_tables(path) or not (is_workbook(path) or is_text(path)):
             return 0
-        head, _ = glance(path)
-        return 90 if head and NUMBERING in head[0] else 10
+        return 90 if any(NUMBERING in row for row in first_rows(path)) else 10
 
-    def read(self, path: Path) -> Reading:
-        from execvote_plugins.formats.tables.reader import TableReader
-
-        return TableReader(path, self).read()
+    def headers(self, head: Rows, row: int) -> Iterator[Header]:
+        yield from super().headers(head, row)
+        below = next((place for place in range(row + 1, len(head)) if any(head[place])), None)
+        if below is not None:
+            yield Header(row, below + 1, stacked(head[row], head[below]))

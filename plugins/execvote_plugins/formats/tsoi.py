@@ -15,7 +15,7 @@ from execvote import InputError
 from execvote.host import fold, located, require_size
 from execvote_plugins.formats.headers import check_total, told_apart, whole_number
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.marks import alphabetical
+from execvote_plugins.toolkit.ballots.names import alphabetical
 from execvote_plugins.toolkit.ballots.raw import Column, Contest, Names, RawBallots, natural_order
 from execvote_plugins.toolkit.tables.sheet import tidy
 
@@ -67,7 +67,8 @@ def read_round(text: str, file: str, top: int, log: ReadingLog) -> Round:
         split |= len(ranks) > top and weights[top] == weights[top - 1] != ""
         counts.append(count)
     if set(counts) - {1}:
-        log.doubt(f"Some counts in {file} are not 1, but each named voter is counted once.")
+        cause = f"Some counts in {file} are not 1, but each named voter would be counted once."
+        log.stop(cause, acceptable=True)
     check_total(f"The total of voters in {file}", totals[1], sum(counts), log)
     return Round(tuple(sorted(names.values(), key=alphabetical)), approved, tied, split)
 

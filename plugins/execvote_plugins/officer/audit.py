@@ -78,7 +78,10 @@ def _require_sound_terms(record: Record, rule: Choice[Rule], registry: Registry)
         for key in office.keys() & {"candidates", "seats", "power"}:
             _require_equal(f'office "{office["name"]}", {key}', found and found[key], office[key])
     if terms.slate:
-        _require_equal("seats", list(slate.declared_as), list(terms.slate.declared_as))
+        seats = list(slate.declared_as)
+        if "answers" in record.input["options"]:  # further columns were questions
+            del seats[len(terms.slate.declared_as) :]
+        _require_equal("seats", seats, list(terms.slate.declared_as))
 
 
 def _require_sound_turnout(poll: Poll) -> None:

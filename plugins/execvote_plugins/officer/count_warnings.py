@@ -7,10 +7,10 @@ from pathlib import Path
 from execvote import InputError
 from execvote.host import plural
 from execvote_plugins.officer import record
-from execvote_plugins.officer.inputs import PollReading
-from execvote_plugins.officer.joint_cleaning import FEW
+from execvote_plugins.officer.inputs import FEW, PollReading
 from execvote_plugins.officer.steps import Step
-from execvote_plugins.officer.terms import looks_like_option, unopposed
+from execvote_plugins.officer.terms import unopposed
+from execvote_plugins.toolkit.ballots.draft import is_like_option
 from execvote_plugins.toolkit.ballots.log import quoted
 
 
@@ -27,7 +27,7 @@ def on_terms(count: Step, *, seed_given: bool) -> Iterator[str]:
             'The term unopposed = "declare" of --terms avoids that.'
         )
     names = dict.fromkeys(name for _, name in slate.columns)
-    if options := list(filter(looks_like_option, names)):
+    if options := list(filter(is_like_option, names)):
         yield (
             f"{quoted(options)} is counted as a person. If it is the option to re-open "
             "nominations, name it with the term reopen of --terms."

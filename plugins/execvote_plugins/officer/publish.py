@@ -69,12 +69,10 @@ def prepare(
     save: Path | None,
     report: Path | None,
     declaration: Path | None,
-    unused: Mapping[str, Sequence[str]] | None = None,
 ) -> Publication:
     """Make the files for `save`, `report` and `declaration`, which may be slow, but write none.
 
-    The report needs `review`, and names the columns that the reading left `unused`. The
-    declaration needs `save`.
+    The report needs `review`, and the declaration needs `save`.
     """
     content = encode(record) if save else b""
     digest = hashlib.sha256(content).hexdigest() if save else None
@@ -84,7 +82,7 @@ def prepare(
 
         if report:
             assert review is not None
-            pages[report] = result.result_page(record, steps, review, digest, unused)
+            pages[report] = result.result_page(record, steps, review, digest)
         if declaration:
             assert digest is not None
             pages[declaration] = result.declaration_page(record, steps, digest)

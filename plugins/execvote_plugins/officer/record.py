@@ -17,8 +17,8 @@ from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.officer.terms import Terms
 
 KIND = "execvote count record"
-VERSION = 2
-"""The newest version. A record that version 1 can hold is written as that."""
+VERSION = 3
+"""The version that is written. Older ones are migrated as they are read."""
 
 _KEYS = {
     "title": str,
@@ -40,8 +40,16 @@ _TERMS = {"content": dict, "withdrawn_later": list, "added": list}
 _FILE = {"role": str, "name": str, "sha256": str}
 _ACCEPTED = {"reason": str, "doubts": list}
 _SETTINGS = {"rule": str, "options": dict, "package": str, "tie_break": str, "seed": int}
-_INPUT = {"sha256": str, "format": str, "options": dict}
-_JSON_TYPES = {str: "text", int: "a whole number", dict: "an object", list: "a list"}
+_INPUT = {"sha256": str, "format": str, "options": dict, "read_as": list, "lenient": bool}
+_READ_AS = {"office": str, "marks": int}
+_JSON_TYPES: dict[type, str] = {
+    type(None): "a name or null",
+    bool: "true or false",
+    str: "text",
+    int: "a whole number",
+    dict: "an object",
+    list: "a list",
+}
 _RESTORE = "The record is damaged or was edited. Use an earlier copy."
 
 
@@ -132,10 +140,9 @@ def encode(record: Record) -> bytes:
 
 def _parts(record: Record) -> Iterator[str]:
     newer = _since_version_2(record)
-    together = any("together" in entry for entry in record.claims["replacements"])
     front = {
         "kind": KIND,
-        "version": 2 if newer or together else 1,
+        "version": VERSION,
         "title": record.title,
         "winners": record.claims["winners"],
         "settings": record.settings,
@@ -203,10 +210,16 @@ def load(path: Path) -> Record:
         require_version(version := content.pop("version", None), VERSION, "count record")
         newer = {k: kind for k, kind in _SINCE_VERSION_2.items() if version > 1 and k in content}
         _require_keys(content, _KEYS | newer)
+        if version < 3:  # its count left out what it could not explain, and struck other names
+            content["input"] = {**content["input"], "read_as": [], "lenient": True}
         for key, kinds in ("settings", _SETTINGS), ("input", _INPUT), ("accepted", _ACCEPTED):
             if key in content:
                 with located(key):
                     _require_keys(content[key], kinds)
+        with located("read_as"):
+            for entry in content["input"]["read_as"]:
+                own = entry if isinstance(entry, dict) else {}
+                _require_keys(own, _READ_AS | {"name": str if own.get("name") else type(None)})
         with located("election"):
             election = stored_election.parse(content["election"])
         with located("files"):

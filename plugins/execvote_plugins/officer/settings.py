@@ -14,8 +14,11 @@ from execvote_plugins.officer.source import FILE_OPTIONS, several
 from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.officer.terms import Terms, chosen_rule
 
-_NOT_FOR_READING = ("title", "rule", "set", "tie_break", "seed")
-ANY_TIME = ("title", "paper", "paper_voters", "format", "sheet", "encoding", "header_row")
+_CUMULATIVE = ("ignore", "blank")
+ANY_TIME = (
+    *("title", "paper", "paper_voters", "format", "sheet", "encoding", "header_row"),
+    *("ignore", "blank", "aliases", "accept"),
+)
 """The flags that need not be settled before the vote."""
 
 
@@ -39,7 +42,7 @@ class Settings(NamedTuple):
     @property
     def reading(self) -> dict[str, Any]:
         """Those that say how to read the ballots."""
-        return {key: value for key, value in self.values.items() if key not in _NOT_FOR_READING}
+        return {k: v for k, v in self.values.items() if k not in terms_file.NOT_FOR_READING}
 
     def warnings(self) -> Iterator[str]:
         """What the flags decide that should have been settled before the vote."""
@@ -55,16 +58,23 @@ def flag_names(keys: Sequence[str]) -> str:
 
 
 def settle(
-    path: Path | None, flags: Mapping[str, Any], withdrawn: Sequence[str], registry: Registry
+    path: Path | None,
+    flags: Mapping[str, Any],
+    withdrawn: Sequence[str],
+    registry: Registry,
+    *,
+    any_columns: bool = False,
 ) -> Settings:
     """The terms in `path`, if any, with `flags` and the texts of `--withdrawn`.
 
-    Raises `InputError` for a flag that contradicts the terms.
+    With `any_columns`, a list of nominees may have further ones. Raises `InputError` for a flag
+    that contradicts the terms.
     """
     later = tuple(dict.fromkeys(map(_withdrawal, withdrawn)))
     if path is None:
         return Settings(Terms(withdrawn_later=later), dict(flags))
-    terms, files = terms_file.load(path, registry)
+    ignored = None if any_columns else flags.get("ignore", [])
+    terms, files = terms_file.load(path, registry, ignored)
     sources = [path, *map(Path, several(files.pop("nominees", flags.get("nominees", []))))]
     stated = {k: v for k, v in terms.content.items() if k not in terms_file.OWN_KEYS} | files
     for key in "seats", "power":
@@ -75,15 +85,19 @@ def settle(
         stated["seats"] = {office.name: office.seats for office in terms.slate.declared}
         values = {key: value for key, value in values.items() if key not in ("seats", "power")}
         if "nominees" in flags:
-            listed = terms_file.nominees_in(flags["nominees"], flags.pop("nominees_encoding", None))
+            listed = terms_file.nominees_in(
+                flags["nominees"], flags.pop("nominees_encoding", None), None
+            )
             if _names(listed, terms) != _names(terms.slate, terms):
                 raise _contradiction("nominees", flags["nominees"], "other nominees", path)
             del flags["nominees"]
     for key, given in flags.items():
-        if isinstance(given, dict) and key in stated:
+        if key in _CUMULATIVE:
+            values[key] = list(dict.fromkeys([*several(stated.get(key, [])), *several(given)]))
+        elif isinstance(given, dict) and key in stated:
             if new := _new_entries(key, given, stated[key], path, closed=bool(terms.slate)):
                 values[key] = {**stated[key], **new}
-                added.append(key)
+                added += [] if key in ANY_TIME else [key]
         elif key not in stated:
             values[key] = given
             added += [] if key in ANY_TIME else [key]
@@ -109,7 +123,7 @@ def _new_entries(
     """The entries of --seats or the like that the terms lack. `closed` terms lack no office."""
     new = {}
     for typed, value in given.items():
-        if fold(typed) not in map(fold, stated) and not (closed and key != "set"):
+        if fold(typed) not in map(fold, stated) and not (closed and key in ("seats", "power")):
             new[typed] = value
         elif not _agree("", value, own := stated[match(typed, stated, "office")]):
             raise _contradiction(key, f"{typed}={value}", dumps(own), path)

@@ -1,7 +1,6 @@
 """The files behind a record: their hashes, and the options with which they were read."""
 
 import os
-import shlex
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,11 +12,8 @@ from execvote_plugins.officer.record import sha256
 FILE_OPTIONS = ("nominees", "roll", "paper", "paper_voters")
 # What says how the original's bytes were laid out, which a copy need not share.
 LAYOUT_OPTIONS = ("format", "encoding", "separator", "joined_by", "sheet", "header_row")
-# The options that have a flag of their own for text. Any other text came with --read.
-_TEXT_FLAGS = (
-    *(*FILE_OPTIONS, *LAYOUT_OPTIONS, "nominees_encoding", "roll_encoding"),
-    *("keep", "voter_column", "group_by"),
-)
+UNRECORDED = ("aliases", "blank")
+"""The options whose text a voter may have typed. No record and no page has them."""
 
 
 def input_files(file: Path | Sequence[Path], options: Mapping[str, Any]) -> list[Path]:
@@ -29,6 +25,11 @@ def input_files(file: Path | Sequence[Path], options: Mapping[str, Any]) -> list
         *listed,
         *(Path(text) for text in texts if os.path.isfile(text)),  # noqa: PTH113
     ]
+
+
+def first_file(files: Sequence[Path], options: Mapping[str, Any]) -> Path:
+    """The first file of ballots, which is one of paper ballots if there are no others."""
+    return files[0] if files else Path(several(options["paper"])[0])
 
 
 def several(value: Any) -> list[str]:
@@ -55,14 +56,25 @@ def describe(
         single.discard("encoding")
     if "paper_voters" in options:
         single.discard("roll_encoding")
-    options = {**options, **{key: guessed[key] for key in sorted(single)}}
-    folder = (record or file).resolve().parent
-    paths = {
-        key: like(value, [_relative(Path(text), folder) for text in several(value)])
-        for key, value in options.items()
-        if key in FILE_OPTIONS
+    options = {key: value for key, value in options.items() if key not in (*UNRECORDED, "accept")}
+    options |= {key: guessed[key] for key in sorted(single)}
+    return {
+        "sha256": sha256(file),
+        "format": reading.format,
+        "options": relative_to((record or file).resolve().parent, options),
+        "read_as": reading.details.get("read_as", []),
+        "lenient": False,
     }
-    return {"sha256": sha256(file), "format": reading.format, "options": {**options, **paths}}
+
+
+def relative_to(folder: Path, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Reading options whose paths start from `folder`."""
+    return {
+        key: like(value, [_relative(Path(text), folder.resolve()) for text in several(value)])
+        if key in FILE_OPTIONS
+        else value
+        for key, value in options.items()
+    }
 
 
 def hashes(files: Sequence[Path], options: Mapping[str, Any]) -> list[dict[str, str]]:
@@ -81,28 +93,6 @@ def without_folders(options: Mapping[str, Any]) -> dict[str, Any]:
         else value
         for key, value in options.items()
     }
-
-
-def as_flags(options: Mapping[str, Any]) -> str:
-    """Reading options as they are typed.
-
-    >>> as_flags({"seats": {"The Board": 3}, "ignore": ["A", "B"], "one_office_each": False})
-    "--seats 'The Board=3' --ignore A --ignore B --no-one-office-each"
-    """
-    typed = []
-    for key, value in options.items():
-        flag = key.replace("_", "-")
-        if isinstance(value, str) and key not in _TEXT_FLAGS:
-            typed += ["--read", f"{key}={value}"]
-            continue
-        if isinstance(value, bool):
-            typed.append(f"--{flag}" if value else f"--no-{flag}")
-            continue
-        if isinstance(value, dict):
-            value = [f"{name}={item}" for name, item in value.items()]
-        for item in value if isinstance(value, list) else [value]:
-            typed += [f"--{flag}", str(item)]
-    return shlex.join(typed)
 
 
 def _relative(path: Path, folder: Path) -> str:

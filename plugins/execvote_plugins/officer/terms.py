@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-import re
 import unicodedata
 from collections.abc import Mapping
 from fractions import Fraction
@@ -15,11 +14,6 @@ import attrs
 from execvote import Candidate, InputError, Office, Rule, Slate
 from execvote.host import Choice, Registry, fold, located, match
 from execvote_plugins.officer.stages import PAPERS_RULE, resumes
-
-_LIKE_AN_OPTION = re.compile(
-    r"\bre\W?open\w*\W+(the\W+)?nom|^re\W?open$|^nota$|^r\.o\.n\.?$|^no (candidate|confidence)$"
-    r"|^none( of (the above|these|them|the candidates))?$|^against all$"
-)
 
 
 @attrs.frozen(slots=False)
@@ -134,11 +128,6 @@ class Terms:
     def _of(self, slate: Slate) -> dict[str, Mapping[str, Any]]:
         with located("the terms' offices"):
             return {match(o["name"], slate.seats, "office"): o for o in self.offices}
-
-
-def looks_like_option(name: str) -> bool:
-    """Whether `name` is a usual English wording of the option to re-open nominations."""
-    return name == "RON" or bool(_LIKE_AN_OPTION.search(fold(name)))
 
 
 def unopposed(slate: Slate) -> list[str]:

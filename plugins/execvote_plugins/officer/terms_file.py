@@ -1,6 +1,6 @@
 """Reading a terms file, strictly, into one form for each meaning."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -19,10 +19,16 @@ from execvote.host import (
 )
 from execvote_plugins.officer import toml_values as values
 from execvote_plugins.officer.terms import Terms, chosen_rule
+from execvote_plugins.toolkit import ReadingLog
+from execvote_plugins.toolkit.ballots.stops import unexplained
 
 VERSION = 1
 OWN_KEYS = ("version", "quorum", "reopen", "unopposed", "weight_column", "offices")
 """The keys that are no flags."""
+NOT_FOR_READING = ("title", "rule", "set", "tie_break", "seed")
+"""The keys that are flags of the count."""
+TAKEN_KEYS = (*OWN_KEYS, *NOT_FOR_READING, "withdrawn", "read")
+"""A format's option with one of these names stays in the table `read`, so that it reaches it."""
 
 _TYPES: dict[str, type] = {
     **dict.fromkeys(("title", "reopen", "weight_column", "format", "rule"), str),
@@ -39,11 +45,17 @@ _KEYS = (*OWN_KEYS, *_TYPES, *_CHOICES, *_BY_OFFICE, "set", "read", "paper", "pa
 _OFFICE_KEYS = ("name", "candidates", "limit", "first", *_BY_OFFICE)
 
 
-def load(path: Path, registry: Registry) -> tuple[Terms, dict[str, Any]]:
-    """The terms in `path`, and the files that they name, by key. Raises `InputError`."""
+def load(
+    path: Path, registry: Registry, ignored: Collection[str] | None = ()
+) -> tuple[Terms, dict[str, Any]]:
+    """The terms in `path`, and by key what they hold apart: paths, aliases and blanks.
+
+    `ignored` are further columns that a list of nominees may have; None allows any. Raises
+    `InputError`.
+    """
     with located(path):
         table = _flattened(values.plain(parse_toml(read_text(path))), registry)
-        files = {}
+        files: dict[str, Any] = {}
         for key in table.keys() & _file_keys(registry):
             with located(key):
                 found = [path.parent / name.replace("\\", "/") for name in values.texts(table[key])]
@@ -52,19 +64,32 @@ def load(path: Path, registry: Registry) -> tuple[Terms, dict[str, Any]]:
                 _one_or_all(p.name for p in found),
             )
         if "nominees" in files:  # they are on the ballot, so they belong in the fingerprint
-            listed = nominees_in(files["nominees"], table.pop("nominees_encoding", None))
+            ignored = (
+                None if ignored is None else [*ignored, *values.texts(table.get("ignore", []))]
+            )
+            listed = nominees_in(files["nominees"], table.pop("nominees_encoding", None), ignored)
             _add_nominees(table, listed)
+        if "aliases" in table:  # these may quote a voter, so they stay out of the record
+            files["aliases"] = values.typed(table.pop("aliases"), dict)
+        if "blank" in table:
+            files["blank"] = values.texts(table.pop("blank"))
         terms = Terms(checked(table, registry))
         with located("rule"):
             terms.require_fit(chosen_rule(terms.content, registry))
     return terms, files
 
 
-def nominees_in(paths: str | list[str], encoding: str | None) -> Slate:
-    """The nominees in one list or several."""
-    from execvote_plugins.toolkit.tables.nominees import joined_nominees, read_nominees
+def nominees_in(
+    paths: str | list[str], encoding: str | None, ignored: Collection[str] | None
+) -> Slate:
+    """The nominees in one list or several, whose further columns must be `ignored` unless None."""
+    from execvote_plugins.toolkit.tables.nominees import read_nominees
 
-    return joined_nominees([read_nominees(Path(path), encoding) for path in values.texts(paths)])
+    log = ReadingLog()
+    slate = read_nominees(map(Path, values.texts(paths)), encoding, ignored or (), log)
+    if log.stops and ignored is not None:
+        raise unexplained(log.stops)
+    return slate
 
 
 def checked(table: Mapping[str, Any], registry: Registry | None = None) -> dict[str, Any]:
@@ -109,7 +134,9 @@ def _flattened(table: Mapping[str, Any], registry: Registry) -> dict[str, Any]:
     options = [key for key, _ in _format_options(registry)]
     content = values.keyed(table, dict.fromkeys([*_KEYS, *options]))
     with located("read"):
-        values.add(content, values.keyed(values.pairs(content.pop("read", {})), options))
+        own = values.keyed(values.pairs(content.pop("read", {})), options)
+        apart = {key: own.pop(key) for key in TAKEN_KEYS if key in own}
+        values.add(content, own | ({"read": apart} if apart else {}))
     with located("set"):
         settings = values.pairs(content.pop("set", {}))
     with located("rule"):

@@ -1,21 +1,28 @@
 """Checking the files of a count against its record."""
 
 import os
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from execvote import Election, InputError, Reading
-from execvote.host import Registry, plural, read_file, write_file
-from execvote_plugins.officer import stored_election
+from execvote import InputError, Reading
+from execvote.host import Registry
 from execvote_plugins.officer.differences import ballot_difference, slate_difference
 from execvote_plugins.officer.inputs import read_poll
 from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.record import Record, sha256
-from execvote_plugins.officer.source import FILE_OPTIONS, LAYOUT_OPTIONS, hashes, like, several
-from execvote_plugins.toolkit import election_text
+from execvote_plugins.officer.source import (
+    FILE_OPTIONS,
+    LAYOUT_OPTIONS,
+    UNRECORDED,
+    first_file,
+    hashes,
+    like,
+    several,
+)
+from execvote_plugins.toolkit.ballots.matching import NOT_A_NOMINEE
 
+_AGAIN = "The count had --alias or --blank, whose text no record holds. Give them again."
 _ELECTION_OPTIONS = ("seats", "power", "one_office_each")
 
 
@@ -44,32 +51,59 @@ def compare(
 
     Raises `InputError` if a file that the count read cannot be found, or cannot be read.
     """
-    if len(files) == 1 and not record.files and not given.keys() & {"paper", "paper_voters"}:
-        return _compare_one(record, record_path, files[0], given, registry)
-    options = {**record.input["options"], **given}
+    options, warnings = {**record.input["options"], **given}, []
     near = [record_path.resolve().parent, *(file.parent for file in files)]
-    for key in sorted(_find_files(options, given, near)):
-        raise InputError(
-            f"the count also read {' and '.join(several(options[key]))}, which is not "
-            f"here. Name it with --{key.replace('_', '-')}."
+    missing = _find_files(options, given, near)
+    stand_in = "nominees" in missing and not record.files
+    if stand_in:
+        missing.remove("nominees")
+        warnings.append(
+            f"the nominees file {options.pop('nominees')} is not here, so the record's own list "
+            "of candidates stands in for it. Name the file with --nominees."
         )
     files = _as_counted(files, record)
-    if "paper" in options:
+    if "paper" in options and "paper" not in missing:
         paper = _as_counted(list(map(Path, several(options["paper"]))), record)
         options["paper"] = list(map(str, paper))
-    reading, poll, _ = read_poll(files, options, record.poll.terms, registry)
-    now = hashes(files, options)
-    counted = {(file["role"], file["sha256"]) for file in record.files}
-    changed = [file["name"] for file in now if (file["role"], file["sha256"]) not in counted]
-    same = not changed and len(now) == len(record.files)
-    difference = next(_differences(record.poll, poll), None)
-    warnings = (
-        [] if record.accepted else [f"the reading is in doubt. {d}" for d in reading.unsettled]
-    )
-    flags = {key: value for key, value in given.items() if key not in FILE_OPTIONS}
-    as_counted = same and all(record.input["options"].get(k) == v for k, v in flags.items())
-    digest = sha256(files[0] if files else Path(options["paper"][0]))
-    return Comparison(digest, difference, warnings, bool(difference) and as_counted, changed)
+    first = first_file(files, options)
+    digest = sha256(first) if first.is_file() or first.is_dir() else ""
+    changed = [] if digest == record.input["sha256"] else [first.name]
+    if record.files and not missing and digest:
+        counted = {(file["role"], file["sha256"]) for file in record.files}
+        now = hashes([file for file in files if file.exists()], options)
+        changed = [file["name"] for file in now if (file["role"], file["sha256"]) not in counted]
+        same_bytes = not changed and len(now) == len(record.files)
+    else:
+        same_bytes = not changed and len(files) == 1
+    attempts = [options] if same_bytes or record.files else list(_attempts(options, given))
+    found = _closest_reading(record, files, attempts, registry, stand_in=stand_in)
+    if not isinstance(found, tuple) and missing:
+        key = min(missing)
+        raise InputError(
+            f"the count also read {' and '.join(several(options[key]))}, which is not here. "
+            f"Name it with --{key.replace('_', '-')}."
+        )
+    lacks_flags = record.input["read_as"] and given.keys().isdisjoint(UNRECORDED)
+    as_counted = same_bytes and not lacks_flags and _reads_as_the_count(record, given, registry)
+    changed = changed if record.files else []
+    if isinstance(found, InputError) and not as_counted:
+        raise InputError(f"{found} {_AGAIN}") if lacks_flags else found
+    if not isinstance(found, tuple):
+        difference = found if isinstance(found, str) else f"it is refused. {found}"
+        return Comparison(digest, difference, warnings, as_counted, changed)
+    reading, poll = found
+    if other := slate_difference(record.poll.cast.slate, poll.cast.slate):
+        if same_bytes or record.files:
+            return Comparison(digest, other, warnings, as_counted, changed)
+        warnings.append(f"the ballots are the same, but {other}")
+    if same_bytes and reading.details.get("read_as", []) != record.input["read_as"]:
+        other = "other marks are read as nominees, or as none, than the record says."
+        return Comparison(digest, other, warnings, False, changed)
+    passed = [stop.cause for stop in getattr(reading, "stops", ()) if not record.accepted]
+    warnings += [f"a count today would stop for this. {cause}" for cause in passed]
+    if not record.accepted:
+        warnings += [f"the reading is in doubt. {d}" for d in reading.unsettled if d not in passed]
+    return Comparison(digest, None, warnings, changed=changed)
 
 
 def _as_counted(files: Sequence[Path], record: Record) -> list[Path]:
@@ -88,56 +122,11 @@ def _differences(kept: Poll, read: Poll) -> Iterator[str]:
         for key, value in kept.turnout.to_json().items():
             if (found := read.turnout.to_json()[key]) != value:
                 yield f"turnout, {key}: the record has {value}, but the files give {found}."
-    elif kept.ballots != read.ballots:
-        yield f"the record has {plural(kept.ballots, 'ballot')}, but the files have {read.ballots}."
     difference = ballot_difference(kept.cast, read.cast)
     if kept.votes != read.votes or (difference and kept.votes.unit is not None):
         yield "the marks or the weights of the ballots differ."
-    if difference := difference or slate_difference(kept.cast.slate, read.cast.slate):
+    if difference:
         yield difference
-
-
-def _compare_one(
-    record: Record, record_path: Path, file: Path, given: Mapping[str, Any], registry: Registry
-) -> Comparison:
-    """Read `file` as the count read its input, except for the options that are `given` now.
-
-    Raises `InputError` if it cannot be read, unless the count read this very file in this way.
-    """
-    if not file.is_file() and not file.is_dir():
-        read_file(file, registry, given)  # for its message
-    digest, warnings = sha256(file), list[str]()
-    same_bytes = digest == record.input["sha256"]
-    as_counted = same_bytes and _reads_as_the_count(record, given, registry)
-    options = {**record.input["options"], **given}
-    missing = _find_files(options, given, [record_path.resolve().parent, file.parent])
-    with tempfile.TemporaryDirectory() as scratch:
-        if "nominees" in missing:
-            warnings.append(
-                f"the nominees file {options['nominees']} is not here, so the record's own list "
-                "of candidates stands in for it. Name the file with --nominees."
-            )
-            options["nominees"] = Path(scratch, "nominees.toml")
-            options.pop("nominees_encoding", None)
-            write_file(options["nominees"], election_text(stored_election.head(record.poll.cast)))
-        attempts = [options] if same_bytes else _attempts(options, given)
-        found = _closest_reading(record.poll.cast, file, attempts, registry)
-    if isinstance(found, Reading):
-        difference = slate_difference(record.poll.cast.slate, found.election.slate)
-        if difference and same_bytes:
-            return Comparison(digest, difference, warnings, as_counted)
-        warnings += [f"the ballots are the same, but {difference}"] if difference else []
-        if not record.accepted:
-            warnings += [f"the reading of {file} is in doubt. {d}" for d in found.unsettled]
-        return Comparison(digest, None, warnings)
-    if "roll" in missing:
-        raise InputError(
-            f"the count used the roll {options['roll']}, which is not here. Name it with --roll."
-        )
-    if isinstance(found, InputError) and not as_counted:
-        raise found
-    difference = found if isinstance(found, str) else f"it is refused. {found}"
-    return Comparison(digest, difference, warnings, as_counted)
 
 
 def _reads_as_the_count(record: Record, given: Mapping[str, Any], registry: Registry) -> bool:
@@ -145,27 +134,47 @@ def _reads_as_the_count(record: Record, given: Mapping[str, Any], registry: Regi
     recorded = record.input["options"]
     moved = {
         key
-        for key in given.keys() & FILE_OPTIONS
+        for key in given.keys() & FILE_OPTIONS & recorded.keys()
         if all(Path(text).is_file() for text in several(given[key]))
     }
     return record.input["format"] in registry.plugins("formats") and all(
-        key in recorded and (key in moved or value == recorded[key]) for key, value in given.items()
+        key in moved or value == recorded.get(key) for key, value in given.items()
     )
 
 
 def _closest_reading(
-    kept: Election, file: Path, attempts: Iterable[Mapping[str, Any]], registry: Registry
-) -> Reading | str | InputError:
-    """A reading with the `kept` ballots; else the first difference, or else the first refusal."""
+    record: Record,
+    files: Sequence[Path],
+    attempts: Sequence[Mapping[str, Any]],
+    registry: Registry,
+    *,
+    stand_in: bool,
+) -> tuple[Reading, Poll] | str | InputError:
+    """A reading with the record's ballots; else the first difference, or else the first refusal.
+
+    With `stand_in`, the record's own candidates are the nominees. A `lenient` record's count may
+    have had none, and found them in a way that a draft no longer does. They then stand in too, but
+    no name may be struck.
+    """
+    kept, lenient = record.poll, record.input["lenient"]
+    how = {"never_stop": True, "counts_unfinished": True} if lenient else {}
+    own = {**how, "slate": kept.cast.slate}
+    ways = [(options, own if stand_in else how) for options in attempts]
+    if lenient and not (stand_in or kept.terms.slate or "nominees" in attempts[0]):
+        ways += [(attempts[0], own), ({"format": record.input["format"], **attempts[0]}, own)]
     differences, refusals = [], []
-    for options in attempts:
+    for number, (options, overrides) in enumerate(ways):
         try:
-            reading = read_file(file, registry, options, typed=True)
+            accepting = {"accept": "to verify", **options}
+            reading, poll, _ = read_poll(files, accepting, kept.terms, registry, **overrides)
         except InputError as error:
             refusals.append(error)
             continue
-        if (difference := ballot_difference(kept, reading.election)) is None:
-            return reading
+        struck = reading.details.get("struck", ())
+        if number >= len(attempts) and any(e["reason"] == NOT_A_NOMINEE for e in struck):
+            continue
+        if (difference := next(_differences(kept, poll), None)) is None:
+            return reading, poll
         differences.append(difference)
     return differences[0] if differences else refusals[0]
 

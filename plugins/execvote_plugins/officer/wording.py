@@ -85,8 +85,8 @@ def round_text(step: Round, by_lot: bool = False) -> str:
 
 
 def reading_json(reading: Reading) -> dict[str, Any]:
-    """How a file was read, as JSON values. `unsettled` has the doubts that stop a save."""
-    return {**reading.details, "unsettled": list(reading.unsettled)}
+    """How a file was read, as JSON values. `unsettled` has what takes --accept."""
+    return {"draft": False, **reading.details, "unsettled": list(reading.unsettled)}
 
 
 def show_reading(reading: Reading, terminal: Terminal, ballots: int | None = None) -> None:

@@ -1,72 +1,36 @@
-"""The bases of formats. An author turns a file into raw ballots, and the base cleans them.
+"""The bases of formats. An author turns a file into raw ballots, and `read_together` cleans them.
 
 Formats are imported at every start, so the cleaning and the tables are imported on first use.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import attrs
 
-from execvote import Election, InputError, Reading, Slate
-from execvote.host import fold
-from execvote_plugins.toolkit import intake
+from execvote import Reading
+from execvote.host import located
+from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog
+from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
 from execvote_plugins.toolkit.ballots.raw import RawBallot, RawBallots
-from execvote_plugins.toolkit.decoding import EncodingGuess, whole_text
+from execvote_plugins.toolkit.decoding import encoding_of, whole_text
 
 if TYPE_CHECKING:
-    from execvote_plugins.toolkit.ballots.roll import Roll
-    from execvote_plugins.toolkit.ballots.voters import VoterCheck
+    from execvote_plugins.toolkit.ballots.cleaning import CleanReading
 
 
-def at_least_one(_: object, field: "attrs.Attribute[Any]", value: int | None) -> None:
-    """A validator for an option that counts something."""
-    if value is not None and value < 1:
-        raise InputError(f"--{field.name.replace('_', '-')} must be at least 1, not {value}.")
-
-
-def _paths(given: Path | tuple[Path, ...] | None) -> tuple[Path, ...]:
-    return given if isinstance(given, tuple) else (given,) if given else ()
-
-
-def _take_weights(raw: RawBallots) -> None:
-    """Find the weight column of an election's terms among what a format has parsed."""
-    if (title := intake.current().weight_column) is None:
-        return
-    for other in [other for other in raw.other_columns if fold(other) == fold(title)]:
-        raw.weights = raw.other_columns.pop(other)
-    for contest in [contest for contest in raw.contests if fold(contest.name) == fold(title)]:
-        raw.weights = contest.answers.map(";".join)
-        raw.contests.remove(contest)
-
-
-def reading_of(election: Election, log: ReadingLog) -> Reading:
-    """The log's reading, whose details also say which `encodings` were guessed, by option."""
-    reading = log.reading(election)
-    guesses = (w for w in reading.details["doubts"] if isinstance(w, EncodingGuess))
-    encodings = {guess.option: guess.encoding for guess in guesses}
-    return attrs.evolve(reading, details={**reading.details, "encodings": encodings})
-
-
-@attrs.frozen(kw_only=True)
-class AnonymousFormat:
+@attrs.frozen(kw_only=True, slots=False)
+class AnonymousFormat(MarkOptions):
     """The base of a format whose ballots do not say who cast them. Write `recognises` and `parse`.
 
-    Its fields are the options that it gets, each a flag of the same name. A subclass's own fields
-    are set with `--read KEY=VALUE`. `numbered_by` says what the ballots' numbers count.
+    Its fields are the options that it gets, most of them flags. A subclass's own fields are set
+    with `--read KEY=VALUE`. `numbered_by` says what the ballots' numbers count.
     """
 
     numbered_by: ClassVar[str] = "line"
-
-    nominees: Path | tuple[Path, ...] | None = None
-    office: tuple[str, ...] = ()
-    ignore: tuple[str, ...] = ()
-    limit: int | None = attrs.field(default=None, validator=at_least_one)
-    limit_per_office: int | None = attrs.field(default=None, validator=at_least_one)
-    encoding: str | None = None
-    nominees_encoding: str | None = None
 
     def parse(self, path: Path, log: ReadingLog) -> Iterable[RawBallot] | RawBallots:
         """The ballots in the file at `path` as they were cast, one by one or by column.
@@ -80,84 +44,29 @@ class AnonymousFormat:
 
         Every line ends in a plain line feed. Raises `InputError` if the file is no such text.
         """
-        text, warnings = whole_text(path, self.encoding)
-        for warning in warnings:
-            log.warn(warning)
-        return text
+        return whole_text(path, encoding_of(path, self.encoding, log))
 
-    def read(self, path: Path) -> Reading:
-        """Parse the file at `path`, keep the contests that the user wants, and `clean` them."""
-        from execvote_plugins.toolkit.ballots.selection import Selection
+    def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
+        """What `parse` gives, with only the contests that are wanted, as the `declared` offices."""
+        from execvote_plugins.toolkit.ballots.selection import declare, select
 
-        log = ReadingLog(self.numbered_by)
         parsed = self.parse(path, log)
         raw = parsed if isinstance(parsed, RawBallots) else RawBallots.of(parsed)
-        nominees = self.read_nominees(log)
-        _take_weights(raw)
-        labels = [[contest.name] for contest in raw.contests]
-        Selection(labels, self.office, self.ignore, nominees).apply(raw, log)
-        return self.clean(raw, log, nominees)
+        select(raw, self, declared, log)
+        declare(raw, self, declared, log)
+        return raw
 
-    def read_nominees(self, log: ReadingLog | None = None) -> Slate | None:
-        """The offices in the files of `nominees`, if any were given. Raises `InputError`."""
-        if given := intake.current().nominees:
-            return given
-        if not self.nominees:
-            return None
-        from execvote_plugins.toolkit.tables.nominees import joined_nominees, read_nominees
-
-        lists = [read_nominees(path, self.nominees_encoding, log) for path in _paths(self.nominees)]
-        return joined_nominees(lists)
-
-    def clean(self, raw: RawBallots, log: ReadingLog, nominees: Slate | None) -> Reading:
-        """The election in `raw` after the nominees and the limits, with `log` as its account.
-
-        A `BallotFormat` first sets aside the ballots of strangers and repeats. Raises `InputError`
-        if no ballot or no office is left.
-        """
-        from execvote_plugins.toolkit.ballots.cleaning import clean
-
-        if cleaner := intake.current().clean:
-            return cleaner(intake.RawFile(self, raw, log, nominees))
-        if isinstance(self, BallotFormat):
-            check_voters(self, raw, log)
-        election = clean(
-            raw, log, nominees, limit=self.limit, limit_per_office=self.limit_per_office
-        )
-        return reading_of(election, log)
+    def read(self, path: Path) -> Reading:
+        """The election in the file at `path`. Raises `InputError` for all that is unexplained."""
+        return read_together([BallotFile(self, path, path.name)], Declaration())
 
 
-@attrs.frozen(kw_only=True)
-class BallotFormat(AnonymousFormat):
+@attrs.frozen(kw_only=True, slots=False)
+class BallotFormat(VoterOptions, AnonymousFormat):
     """The base of a format that can say who voted: it also gets `--roll` and `--keep`.
 
-    The options from `roll_column` on settle doubts about those two, and are set with `--read`.
+    The options from `roll_column` on say more about those two, and are set with `--read`.
     """
-
-    roll: Path | tuple[Path, ...] | None = None
-    keep: Literal["first", "last", "all"] | None = None
-    voter_column: str | None = None
-    roll_encoding: str | None = None
-    roll_column: str | None = None
-    spelling: Literal["exact", "loose"] | None = None
-    anonymous: str | None = None
-    time_column: str | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    file_order: Literal["oldest-first", "newest-first"] | None = None
-
-
-def check_voters(
-    format_: BallotFormat, raw: RawBallots, log: ReadingLog, on_paper: "Roll | None" = None
-) -> "VoterCheck":
-    """Take out of `raw` the ballots of strangers, of those who voted `on_paper`, and repeats."""
-    from execvote_plugins.toolkit.ballots.voters import VoterCheck, VoterOptions
-    from execvote_plugins.toolkit.tables.roll import read_roll
-
-    how = format_.roll_encoding, format_.roll_column, intake.current().weight_column
-    rolls = [read_roll(path, log, *how) for path in _paths(format_.roll)]
-    check = VoterCheck(raw, log, VoterOptions(*(getattr(format_, o) for o in VoterOptions._fields)))
-    check.run(rolls, on_paper)
-    return check
 
 
 @attrs.frozen(kw_only=True)
@@ -165,7 +74,6 @@ class TableFormat(BallotFormat):
     """The base of a format whose files are tables, as CSV with any separator or as workbooks."""
 
     numbered_by: ClassVar[str] = "row"
-
     sheet: str | None = None
     separator: str | None = None
 
@@ -174,12 +82,52 @@ class TableFormat(BallotFormat):
 
         Cells are trimmed, and all rows are equally long. Raises `InputError` for a broken table.
         """
-        from execvote_plugins.toolkit.tables.opening import open_table
+        from execvote_plugins.toolkit.tables.opening import only_sheet, open_sheets
 
-        opened = open_table(
-            path, encoding=self.encoding, sheet=self.sheet, separator=self.separator
-        )
-        opened.report(log)
-        body = opened.sheet.body(0, 1)
+        sheets = open_sheets(path, log, self.encoding, self.sheet, self.separator)
+        body = only_sheet(sheets).read(0, 1, log)
         for place, number in enumerate(body.rows.tolist()):
             yield number, [column[place] for column in body.columns]
+
+
+class BallotFile(NamedTuple):
+    """A file with the `format` that reads it, its `name` in messages, and whether it is `paper`."""
+
+    format: AnonymousFormat
+    path: Path
+    name: str
+    paper: bool = False
+
+
+def read_together(files: Sequence[BallotFile], declared: Declaration) -> "CleanReading":
+    """One election from all `files`, which are cleaned under the options of the first."""
+    from execvote_plugins.toolkit.ballots.cleaning import clean
+    from execvote_plugins.toolkit.ballots.joining import RawFile
+    from execvote_plugins.toolkit.tables.nominees import read_nominees
+    from execvote_plugins.toolkit.tables.roll import read_members
+
+    options, logs = files[0].format, [ReadingLog(file.format.numbered_by) for file in files]
+    if options.nominees and not declared.slate:
+        lists = _paths(options.nominees)
+        slate = read_nominees(lists, options.nominees_encoding, options.ignore, logs[0])
+        declared = attrs.evolve(declared, slate=slate)
+    raws = []
+    for file, log in zip(files, logs, strict=True):
+        with located(file.name) if files[1:] else nullcontext():
+            raw = file.format.raw_ballots(file.path, declared, log)
+        raws.append(RawFile(file.name, raw, log, file.paper))
+    voters = options if isinstance(options, VoterOptions) else VoterOptions()
+    titles = [declared.weight_column, *(title for file in raws for title in file.raw.voters)]
+    rolls = [
+        read_members(path, "--roll", titles, logs[0], voters.roll_encoding, voters.roll_column)
+        for path in _paths(voters.roll)
+    ]
+    on_paper = [
+        read_members(path, "--paper-voters", titles, logs[0], voters.roll_encoding)
+        for path in _paths(declared.paper_voters)
+    ]
+    return clean(raws, options, declared, rolls, on_paper)
+
+
+def _paths(given: Any) -> tuple[Path, ...]:
+    return given if isinstance(given, tuple) else (given,) if given else ()

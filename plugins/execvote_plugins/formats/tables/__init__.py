@@ -1,5 +1,7 @@
-"""From a sheet's rows and columns to raw ballots.
+"""Reading a table by what is declared of its election. See docs/ballot-files.md.
 
-The format says which rows are its header, `questions` groups the columns, `roles` tells offices
-from the rest, `lists` finds the names in the cells, and `reader` takes these steps in turn.
+`header` finds the row that gives the offices their columns, as `placing` reads its titles. `rows`
+sets aside what is no ballot, `columns` accounts for every column, and `cells` reads an office's
+columns as names. `matcher` takes these steps in turn, and `long` those of a long table. What a
+form tool or a voting machine does its own way is in its preset.
 """

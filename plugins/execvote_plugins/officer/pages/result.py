@@ -3,7 +3,7 @@
 Nothing on them comes from a single row of a ballot file, and they name no folder.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +19,8 @@ from execvote_plugins.officer.settings import flag_names
 from execvote_plugins.officer.stages import PAPERS_RULE
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.toolkit import as_reweighting
-from execvote_plugins.toolkit.ballots.log import unmarked
+from execvote_plugins.toolkit.ballots.log import read_as_text, unmarked
+from execvote_plugins.toolkit.ballots.options import as_flags
 
 _ELECTION_FILE = "toml"
 
@@ -38,13 +39,8 @@ def result_page(
     steps: Sequence[Step],
     review: Review,
     record_sha256: str | None,
-    unused: Mapping[str, Sequence[str]] | None,
 ) -> str:
-    """The page for members.
-
-    `unused` has the titles of the columns left out of the "ballots" and the "nominees". It is None
-    where the files were not read, but only the record.
-    """
+    """The page for members."""
     count, last = steps[0], steps[-1]
     poll, election = count.poll, count.election
     rule = as_reweighting(count.rule.plugin)
@@ -59,7 +55,7 @@ def result_page(
         steps,
         record_sha256,
         review=review,
-        unused=unused,
+        read_as=list(map(read_as_text, record.input["read_as"])),
         is_election_file=record.input["format"] == _ELECTION_FILE,
         satisfaction=[election.size(level) for level in election.satisfaction(last.winners)],
         round_texts=texts,
@@ -69,7 +65,7 @@ def result_page(
         procedure=procedure(method),
         is_papers_rule=count.rule.name == PAPERS_RULE,
         rule_options=source.without_folders(count.rule.options),
-        flags=source.as_flags(options),
+        flags=as_flags(options),
         lot=lot_order(election.slate, count.seed) if count.by_lot else (),
     )
 

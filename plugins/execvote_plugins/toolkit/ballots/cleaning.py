@@ -1,83 +1,188 @@
-"""From raw ballots to an election: its offices, the marks that count, and the limits."""
+"""The one way from the raw ballots of an election's files to the election that is counted."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 
-from execvote import Election, InputError, Office, Slate
-from execvote.host import fold, require_size
-from execvote_plugins.toolkit.ballots import marks, warnings
+from execvote import Election, InputError, Office, Reading, Slate
+from execvote.host import fold, plural, require_size
+from execvote_plugins.toolkit.ballots import limits, matching, weights
+from execvote_plugins.toolkit.ballots.declaration import Declaration
+from execvote_plugins.toolkit.ballots.joining import JointLog, RawFile, joined, name_voters
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.raw import Contest, Mask, RawBallots
+from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
+from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots
+from execvote_plugins.toolkit.ballots.stops import Stop, unexplained
+from execvote_plugins.toolkit.ballots.voters import Admission, Lists
 
 _MARKS_IN_A_BLOCK = 1 << 20
 
 
-def clean(
-    raw: RawBallots,
-    log: ReadingLog,
-    nominees: Slate | None,
-    *,
-    limit: int | None,
-    limit_per_office: int | None,
-    own_limits: Mapping[str, int] | None = None,
-    reopen: str | None = None,
-) -> Election:
-    """The election in `raw`, without the marks for strangers and those over a limit.
+class Turnout(NamedTuple):
+    """Numbers of members and of ballots, never of weights. A `void` ballot lost all its marks."""
 
-    `own_limits` replace `limit_per_office` for some offices. The option to `reopen` nominations
-    counts towards no limit.
+    roll: int | None
+    received: int
+    set_aside: int
+    counted: int
+    blank: int
+    void: int
+
+
+@attrs.frozen(kw_only=True)
+class CleanReading(Reading):
+    """A reading with its `turnout`, and the `stops` that were passed over.
+
+    With weights, each voter of the election is one `weight_unit`, and `ballots_by_weight` has the
+    number of ballots with each number of units.
     """
-    if not len(raw.rows):
-        raise InputError("there are no voters: the file has no ballots. Export it again.")
-    offices = _settle_offices(raw, log, has_nominees=nominees is not None)
-    require_size(ballots=len(raw.rows), candidates=sum(len(o.candidates) for o in offices))
-    for contest, office in zip(raw.contests, offices, strict=True):
-        marks.keep_candidates(contest, office.candidates, raw, log)
-        if contest.nominated is None:
-            if contest.guessed == "office":
-                warnings.report_on_office(contest, log)
-            for warning in warnings.warnings_on(contest, office):
-                log.warn(warning)
-    own, free = {fold(o): most for o, most in (own_limits or {}).items()}, reopen and fold(reopen)
-    limits = {office.name: own.get(fold(office.name), limit_per_office) for office in offices}
-    marks.limit_each_office(raw, limits, log, free)
-    if limit:
-        marks.limit_each_ballot(raw, limit, log, free)
-    one_office_each = raw.one_office_each
-    if nominees and nominees.one_office_each is not None:
-        one_office_each = nominees.one_office_each
-    slate = Slate(offices, one_office_each)
-    power = _own_power(raw, offices, log)
-    return Election.from_marks(slate, _blocks(raw, slate), raw.counts, power, title=raw.title)
+
+    turnout: Turnout
+    stops: Sequence[Stop]
+    weight_unit: Fraction | None
+    ballots_by_weight: Counter[int]
 
 
-def _settle_offices(raw: RawBallots, log: ReadingLog, *, has_nominees: bool) -> list[Office]:
-    """An office for each contest. A contest that has no candidate is taken out of `raw`."""
-    kept: list[tuple[Contest, Office]] = []
-    for contest in raw.contests:
-        if listed := contest.nominated:
-            seats = contest.seats if listed.seats == 1 else listed.seats
-            power = contest.power if listed.power is None else listed.power
-            kept.append((contest, Office(contest.name, listed.candidates, power, seats)))
-        elif candidates := contest.candidates or marks.names_found(contest):
-            kept.append((contest, Office(contest.name, candidates, contest.power, contest.seats)))
-            if has_nominees:
-                log.warn(f"{quoted([contest.name])} has no nominees, so every name counts.")
-        else:
-            log.leave_out(contest.name, "no marks")
-            log.warn(
-                f"{quoted([contest.name])} is left out, since no ballot names anyone for it. "
-                "If it is an office, give its candidates with --nominees."
+def clean(
+    files: Sequence[RawFile],
+    options: MarkOptions,
+    declared: Declaration,
+    rolls: Lists = (),
+    on_paper: Lists = (),
+) -> CleanReading:
+    """The election in `files`. Raises one `InputError` for all that is unexplained in them."""
+    log = files[0].log if len(files) == 1 else JointLog(files)
+    received = sum(int(file.raw.ballots().sum()) for file in files)
+    raw, admission = _admitted(files, options, declared, rolls, on_paper, log)
+    ballots, roll = raw.ballots(), admission.roll and admission.roll.size
+    counted = int(ballots.sum())
+    if declared.quorum and (quorum := declared.quorum(roll)) is not None:
+        _check_quorum(counted - quorum, admission.repeated, files, log)
+    matching.read_as_declared(raw, options, declared, log)
+    had_marks, draft = _marked(raw), any(contest.candidates is None for contest in raw.contests)
+    matching.match_names(raw, options, declared, log)
+    unit, by_weight = weights.weigh(raw, log)
+    _require_explained(raw, options, declared, log)
+    own = {fold(office): most for office, most in declared.limits.items()}
+    free = declared.reopen and fold(declared.reopen)
+    by_office = {c.name: own.get(fold(c.name), options.limit_per_office) for c in raw.contests}
+    limits.limit_each_office(raw, by_office, log, free)
+    if options.limit:
+        limits.limit_each_ballot(raw, options.limit, log, free)
+    blank, void = (int(ballots[m].sum()) for m in (~had_marks, had_marks & ~_marked(raw)))
+    reading = log.reading(_election(raw, log), (counted, blank, void), draft=draft)
+    return CleanReading(
+        **attrs.asdict(reading, recurse=False),
+        turnout=Turnout(roll, received, received - counted, counted, blank, void),
+        stops=log.stops,
+        weight_unit=unit,
+        ballots_by_weight=by_weight,
+    )
+
+
+def _admitted(
+    files: Sequence[RawFile],
+    options: MarkOptions,
+    declared: Declaration,
+    rolls: Lists,
+    on_paper: Lists,
+    log: ReadingLog,
+) -> tuple[RawBallots, Admission]:
+    """The ballots that count, in one pile, each with its weight if there are weights."""
+    about_voters = options if isinstance(options, VoterOptions) else VoterOptions()
+    signed = [file for file in files if not file.paper]
+    paper = [file.raw for file in files if file.paper]
+    name_voters(signed, about_voters, log, has_list=bool(rolls or on_paper))
+    raw = joined([file.raw for file in signed]) if signed else RawBallots(np.arange(0), [])
+    admission = Admission(raw, about_voters, log)
+    admission.run(rolls, on_paper)
+    if paper or on_paper:
+        on_paper_count = sum(int(pile.ballots().sum()) for pile in paper)
+        _check_paper(on_paper_count, int(raw.ballots().sum()), admission, log)
+    if title := declared.weight_column:
+        if by_voter := admission.roll and admission.roll.column(title):
+            raw.weights = admission.voters.map(lambda voter: weights.one_of(by_voter.get(voter)))
+        elif lacking := [file.name for file in signed if file.raw.weights is None]:
+            log.stop(
+                f"weight_column: neither {lacking[0]} nor a roll has a column {quoted([title])}. "
+                "Spell it as its title is, or add the column."
             )
-    if not kept:
-        raise InputError(
-            "no office is left to count. Name the offices with --office, or give --nominees. "
-            "For a table with a row for each approval, give --format long."
+        log.notes.append(
+            f"The weights are {quoted([title])} of the {'roll' if by_voter else 'ballots'}."
         )
-    raw.contests = [contest for contest, _ in kept]
-    return [office for _, office in kept]
+        if any(pile.weights is None for pile in paper):
+            log.warn(f"Paper ballots without a column {quoted([title])} weigh 1 each.")
+    return joined([raw, *paper] if signed else paper), admission
+
+
+def _check_paper(paper: int, others: int, admission: Admission, log: ReadingLog) -> None:
+    """The `paper` ballots must not outnumber those who can have cast them."""
+    given, roll = (each and each.size for each in (admission.paper_voters, admission.roll))
+    ballots = plural(paper, "paper ballot")
+    for members, where in (given, "--paper-voters lists"), (roll, "the roll has"):
+        if members is not None and paper > members:
+            log.stop(f"There are {ballots}, but {where} only {plural(members, 'member')}.")
+    advice = "List who had a paper ballot with --paper-voters."
+    if given is not None:
+        tell = log.notes.append if paper else log.warn
+        tell(f"{ballots} from {plural(given, 'member')} who had one.")
+    elif roll is not None and paper + others > roll:
+        cause = f"With those on paper there are {paper + others:,} ballots"
+        log.stop(f"{cause}, but the roll has {plural(roll, 'member')}. {advice}", acceptable=True)
+    elif others:
+        log.warn(f"A member may have voted both on paper and otherwise. {advice}")
+
+
+def _check_quorum(spare: int, repeated: int, files: Sequence[RawFile], log: ReadingLog) -> None:
+    """Stop if repeats or empty rows decide a quorum that is met with so many ballots to `spare`."""
+    if 0 <= spare < repeated:
+        cause = "The quorum is met only because some voters cast several ballots."
+        log.stop(cause, *({"keep": keep} for keep in ("first", "last", "all")))
+    gaps = [file for file in files if file.log.empty_rows]
+    if 0 < -spare <= sum(len(file.log.empty_rows) for file in gaps):
+        places = " and ".join(f"{f.log.place(f.log.empty_rows)} of {f.name}" for f in gaps)
+        log.stop(
+            f"Nothing stands in {places}. As blank ballots, such rows would meet the quorum. To "
+            'count them, number all ballots in a column called "id".',
+            acceptable=True,
+        )
+
+
+def _require_explained(
+    raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog
+) -> None:
+    """Raise `InputError` for the stops in `log`, and unless ballots and offices are left."""
+    for contest in [contest for contest in raw.contests if not contest.candidates]:
+        raw.contests.remove(contest)
+        log.leave_out(contest.name, "no marks")
+    accepted = [stop for stop in log.stops if stop.acceptable and options.accept]
+    left = [stop for stop in log.stops if not (stop.acceptable and options.accept)]
+    if left and not (declared.never_stop and raw.contests and len(raw.rows)):
+        raise unexplained(left)
+    for stop in accepted:
+        log.doubt(stop.cause)
+    if not len(raw.rows):
+        raise InputError("there are no voters: the file has no ballot that counts. Check it.")
+    if not raw.contests:
+        raise InputError("this is no ballot table, because no column holds votes. Check the file.")
+
+
+def _marked(raw: RawBallots) -> Mask:
+    marked = np.zeros(len(raw.rows), np.bool_)
+    for contest in raw.contests:
+        marked |= contest.answers.where(bool)
+    return marked
+
+
+def _election(raw: RawBallots, log: ReadingLog) -> Election:
+    offices = [Office(c.name, c.candidates or (), c.power, c.seats) for c in raw.contests]
+    require_size(ballots=len(raw.rows), candidates=sum(len(o.candidates) for o in offices))
+    slate, power = Slate(offices, raw.one_office_each), _own_power(raw, offices, log)
+    return Election.from_marks(slate, _blocks(raw, slate), raw.counts, power, title=raw.title)
 
 
 def _own_power(

@@ -1,47 +1,56 @@
 """The raw ballots of several files as one pile, in which each ballot still knows its file."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from execvote import Election, InputError, Reading
-from execvote.host import fold
+from execvote import InputError, Reading
+from execvote.host import fold, located, match
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.marks import names_found
+from execvote_plugins.toolkit.ballots.names import identity
+from execvote_plugins.toolkit.ballots.options import VoterOptions
 from execvote_plugins.toolkit.ballots.raw import Column, Contest, RawBallots
-from execvote_plugins.toolkit.ballots.repeats import SERIALS
-from execvote_plugins.toolkit.ballots.roll import is_numbering
+from execvote_plugins.toolkit.ballots.voters import naming
 
 T = TypeVar("T")
-
 _STRIDE = 1 << 40  # in the pile, a ballot's number is its own plus this for each earlier file
 
 
+class RawFile(NamedTuple):
+    """A file's `name`, its ballots as they were cast, and its log. Those on `paper` are secret."""
+
+    name: str
+    raw: RawBallots
+    log: ReadingLog
+    paper: bool = False
+
+
 class JointLog(ReadingLog):
-    """The log of several files. It starts with all that their own `logs` have, by file name."""
+    """The log of several `files`. It takes in their own, and numbers their ballots as one pile."""
 
-    def __init__(self, logs: Mapping[str, ReadingLog]) -> None:
-        super().__init__(next(iter(logs.values())).unit)
-        self._files = list(logs.items())
-        for index, (name, log) in enumerate(self._files):
+    def __init__(self, files: Sequence[RawFile]) -> None:
+        super().__init__(files[0].log.unit)
+        self._files = [(file.name, file.log) for file in files]
+        offices = {fold(c.name): (c.name, file.name) for file in files for c in file.raw.contests}
+        for index, (name, raw, log, _) in enumerate(files):
             self.absorb(log, name, index * _STRIDE)
-
-    def renumber(self, raw: RawBallots, name: str) -> None:
-        """Give the ballots of the file `name` their numbers in the pile."""
-        raw.rows = raw.rows.astype(np.int64) + _STRIDE * [n for n, _ in self._files].index(name)
+            raw.rows = raw.rows.astype(np.int64) + index * _STRIDE
+            for key in sorted(offices.keys() - {fold(contest.name) for contest in raw.contests}):
+                office, other = offices[key]
+                cause = f"{other} has the office {quoted([office])}, but {name} does not."
+                self.stop(f"{cause} If it is one, spell it alike in both.", {"ignore": [office]})
 
     def place(self, rows: ArrayLike) -> str:
         parts = self._by_file(np.atleast_1d(rows).tolist())
         return " and ".join(f"{log.place(own)} of {name}" for name, log, own in parts)
 
-    def reading(self, election: Election) -> Reading:
+    def reading(self, *arguments: Any, **keywords: Any) -> Reading:
         """In its details, each entry with `rows` names their `file`, as does each repeat."""
-        reading = super().reading(election)
+        reading = super().reading(*arguments, **keywords)
         details: dict[str, Any] = {**reading.details, "files": [name for name, _ in self._files]}
         for key in "set_aside", "struck":
             details[key] = [
@@ -59,104 +68,63 @@ class JointLog(ReadingLog):
             yield *self._files[index], [row % _STRIDE for row in own]
 
 
-def align_voters(files: Mapping[str, RawBallots], *, trust_serials: bool) -> None:
-    """Give the columns that say who voted, and when, the same titles in all `files`.
-
-    Two forms number their responses alike, so such numbers must not make two voters one. With
-    `trust_serials`, numbers that are a file's most telling column are taken for members' numbers.
-    """
-    first = next(iter(files.values()))
-    numbered = all(is_numbering({"2", *_leading(raw)}) for raw in files.values())
-    for name, raw in files.items():
-        for rank, (title, cells) in enumerate(raw.voters.items()):
-            kind = raw.voter_kinds.get(title)
-            is_id = not rank and (trust_serials or (kind == "serial" and not numbered))
-            if kind in SERIALS and not is_id:
-                own = [cell and f"{cell} of {name}" for cell in cells.values]
-                raw.voters[title] = Column(own, cells.codes)
+def name_voters(
+    files: Sequence[RawFile], options: VoterOptions, log: ReadingLog, *, has_list: bool
+) -> None:
+    """Leave each file its one column of voters, and stop if one is needed and cannot serve."""
+    needed = has_list or options.keep in ("first", "last")
+    for name, raw, _, _ in files:
+        titles = [title for title, cells in raw.voters.items() if any(map(identity, cells.values))]
+        if options.voter_column and len(raw.voters) > 1:
+            with located("--voter-column"):
+                titles = [match(options.voter_column, raw.voters, "column")]
+        if needed and not titles:
+            log.stop(
+                f"{name} does not say who voted, which --roll, --keep and --paper-voters need. "
+                "Give secret ballots with --paper.",
+                *({"voter_column": title} for title in raw.maybe_voters or ["COLUMN"]),
+            )
+        raw.voters = {title: raw.voters[title] for title in titles[:1]}
         if raw.times is not None and not raw.time_columns:
             raw.time_columns = {"time": raw.times}
-        titles = _same_titles(raw.voters, first.voters)
-        raw.voters = {titles[title]: cells for title, cells in raw.voters.items()}
-        raw.voter_kinds = {titles[title]: kind for title, kind in raw.voter_kinds.items()}
-        titles = _same_titles(raw.time_columns, first.time_columns)
-        raw.time_columns = {titles[title]: cells for title, cells in raw.time_columns.items()}
-
-
-def doubt_unlike_voters(files: Mapping[str, RawBallots], log: ReadingLog) -> None:
-    """Doubt `files` of which one names its voters by address, say, and another by name."""
-    ways = [set(map(_way_of_naming, raw.voters.values())) - {None} for raw in files.values()]
-    titles = [set(map(fold, raw.voters)) for raw in files.values()]
-    if not set.intersection(*ways) and not set.intersection(*titles):
-        how = "; ".join(f"{name} by {quoted(raw.voters)}" for name, raw in files.items())
-        log.doubt(
-            f"The files name their voters in different ways ({how}), so a voter who is in two of "
-            "them may count twice. Export them with one column in common, under one title."
+    columns = [cells for file in files for cells in file.raw.voters.values()]
+    if needed and not options.roll and len({naming(c.values) for c in columns if columns[1:]}) > 1:
+        log.stop(
+            "The files name their voters in different ways, so one who is in two of them may "
+            "count twice. Name a column that they share with --voter-column.",
+            acceptable=True,
         )
 
 
-def _way_of_naming(cells: Column[str]) -> str | None:
-    """How most of `cells` name a voter, or None if all are empty."""
-    ways = Counter(
-        "address" if "@" in cell else "number" if any(map(str.isdigit, cell)) else "name"
-        for cell in filter(None, cells.values)
-    )
-    return max(sorted(ways), key=ways.__getitem__, default=None)
-
-
-def _leading(raw: RawBallots) -> Sequence[str]:
-    return next((cells.values for cells in raw.voters.values()), ())
-
-
-def _same_titles(own: Mapping[str, object], model: Mapping[str, object]) -> dict[str, str]:
-    """Each of `own` as `model` spells it. If they share no first title, the first ones are one."""
-    known = {fold(title): title for title in model}
-    titles = {title: known.get(fold(title), title) for title in own}
-    if own and model:
-        ours, theirs = next(iter(own)), next(iter(model))
-        if fold(ours) not in known and theirs not in titles.values():
-            titles[ours] = theirs
-    return titles
-
-
-def require_same_offices(files: Mapping[str, RawBallots]) -> None:
-    """Raise `InputError` for an office that some of `files` lack."""
-    offices = {fold(c.name): (c.name, name) for name, raw in files.items() for c in raw.contests}
-    for name, raw in files.items():
-        for key in sorted(offices.keys() - {fold(contest.name) for contest in raw.contests}):
-            office, other = offices[key]
-            raise InputError(
-                f"{other} has the office {quoted([office])}, but {name} does not. Spell it alike "
-                "in both, or leave it out with --ignore."
-            )
-
-
 def joined(piles: Sequence[RawBallots]) -> RawBallots:
-    """`piles` one after another. They have the same offices, in any order."""
+    """`piles` one after another, with the offices of the first."""
     if len(piles) == 1:
         return piles[0]
     sizes = [len(raw.rows) for raw in piles]
 
-    def by_title(tables: Sequence[Mapping[str, Column[str]]]) -> dict[str, Column[str]]:
-        titles = dict.fromkeys(title for table in tables for title in table)
-        return {t: _stacked([table.get(t) for table in tables], sizes, "") for t in titles}
+    def by_place(tables: Sequence[dict[str, Column[str]]]) -> dict[str, Column[str]]:
+        """Each pile's first columns as one, and so on. A pile with fewer repeats its last."""
+        own = [list(table.values()) for table in tables]
+        return {
+            title: _stacked([each[: place + 1][-1] if each else None for each in own], sizes, "")
+            for place, title in enumerate(max(tables, key=len))
+        }
 
     contests = [{fold(contest.name): contest for contest in raw.contests} for raw in piles]
+    shared = [key for key in contests[0] if all(key in each for each in contests)]
     orders, weights = [raw.written_order for raw in piles], [raw.weights for raw in piles]
     said = [raw.one_office_each for raw in piles if raw.one_office_each is not None]
     if len(set(said)) > 1:
         raise InputError("the files differ in one_office_each. Make them agree.")
     return RawBallots(
         np.concatenate([raw.rows for raw in piles]),
-        [_contest([each[key] for each in contests], sizes) for key in contests[0]],
-        voters=by_title([raw.voters for raw in piles]),
+        [_contest([each[key] for each in contests], sizes) for key in shared],
+        voters=by_place([raw.voters for raw in piles]),
         counts=np.concatenate([raw.ballots() for raw in piles]),
         written_order=_stacked(orders, sizes, ()) if all(orders) else None,
         one_office_each=said[0] if said else None,
         title=piles[0].title,
-        voter_kinds={t: kind for raw in reversed(piles) for t, kind in raw.voter_kinds.items()},
-        time_columns=by_title([raw.time_columns for raw in piles]),
-        other_columns=by_title([raw.other_columns for raw in piles]),
+        time_columns=by_place([raw.time_columns for raw in piles]),
         weights=_stacked(weights, sizes, "1") if any(weights) else None,
     )
 
@@ -168,10 +136,8 @@ def _contest(parts: Sequence[Contest], sizes: Sequence[int]) -> Contest:
             f"the files differ in the seats or power of {quoted([parts[0].name])}. Make them agree."
         )
     names: dict[str, str] = {}
-    if any(part.candidates for part in parts):
-        for part in sorted(parts, key=lambda part: not part.candidates):
-            for name in part.candidates or names_found(part):
-                names.setdefault(fold(name), name)
+    for name in (name for part in parts for name in part.candidates or ()):
+        names.setdefault(fold(name), name)
     own_power = [part.own_power for part in parts]
     return attrs.evolve(
         parts[0],
@@ -180,7 +146,8 @@ def _contest(parts: Sequence[Contest], sizes: Sequence[int]) -> Contest:
         seats=max(seats, default=1),
         power=next(iter(power), None),
         own_power=_stacked(own_power, sizes, None) if any(own_power) else None,
-        nominated=next((part.nominated for part in parts if part.nominated), None),
+        found=tuple(name for part in parts for name in part.found),
+        typed=any(part.typed for part in parts),
     )
 
 

@@ -1,6 +1,7 @@
 """The log of a reading: short enough for a person, and complete as JSON."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from execvote import Election, Reading
 from execvote.host import plural
+from execvote_plugins.toolkit.ballots.stops import Stop
 
 _LINES_OF_A_KIND = 25
 _ITEMS_IN_A_LINE = 10
@@ -39,24 +41,24 @@ class ReadingLog:
     """What was used, left out, struck and warned of. It names rows, and never a voter.
 
     `unit` is what the file's numbers count: "row", "line" or "ballot". Sentences that are added to
-    `notes` are shown above the result. `nominees_encoding` is set if it had to be guessed.
-    `counted` has the numbers of all, of blank and of void ballots, if the election cannot tell.
-    `empty_rows` has the numbers of those that were passed over under the header.
+    `notes` are shown above the result. `stops` has all that is unexplained, and `encodings` the
+    code pages that were guessed, by the option that gives each. `empty_rows` has the numbers of
+    rows that hold nothing, where no column shows that they are no blank ballots.
     """
 
     def __init__(self, unit: str = "row", warnings: Iterable[str] = ()) -> None:
         self.unit = unit
         self.notes: list[str] = []
-        self.nominees_encoding: str | None = None
-        self.counted: tuple[int, int, int] | None = None
+        self.stops: list[Stop] = []
+        self.encodings: dict[str, str] = {}
         self.empty_rows: Sequence[int] = ()
         self._unsettled: list[str] = []
-        self._unused: dict[str, list[str]] = {}
         self._warnings = list(warnings)
         self._left_out: list[dict[str, Any]] = []
         self._set_aside: list[dict[str, Any]] = []
         self._struck: list[dict[str, Any]] = []
         self._repeats: list[list[int]] = []
+        self._read_as: Counter[tuple[str, str | None]] = Counter()
 
     def place(self, rows: ArrayLike) -> str:
         """The numbers `rows` in words, such as "row 3" or "rows 3, 8"."""
@@ -67,23 +69,49 @@ class ReadingLog:
         """Add a sentence on something that was read in one way, and may be meant in another."""
         self._warnings.append(warning)
 
-    def doubt(self, cause: str) -> None:
-        """Add a sentence on a guess that could change the result, with the flag that settles it.
+    def stop(
+        self,
+        cause: str,
+        *choices: Mapping[str, Any],
+        acceptable: bool = False,
+        office: str | None = None,
+        names: Sequence[str] = (),
+    ) -> None:
+        """Record something unexplained, and the `choices` of options that would each settle it.
 
-        A doubt is shown first, and stops `--save` and `--report` unless the user gives `--accept`.
+        Go on reading: the count stops at the end, with all such causes in one message. `--accept`
+        overrules an `acceptable` one. `office` and `names` say what it questions in a draft.
         """
+        self.stops.append(Stop(cause, choices, acceptable, office, names))
+
+    def doubt(self, cause: str) -> None:
+        """Add a sentence on a guess that may be shown, but is written only with `--accept`."""
         self._unsettled.append(cause)
+
+    def guessed(self, option: str, encoding: str, file: str) -> None:
+        """Record that `file` was read in a code page that the `option` did not give."""
+        self.encodings[option] = encoding
+        self.warn(
+            f"{file} is not UTF-8; it was read as {encoding}. If names look wrong, give its "
+            f"encoding with --{option.replace('_', '-')}."
+        )
+
+    def encoding_choices(self) -> tuple[str, list[dict[str, str]]]:
+        """For a stop on letters that may be garbled: a sentence, and a code page to try instead."""
+        used = " and ".join(dict.fromkeys(self.encodings.values()))
+        note = f" The encoding was guessed as {used}, and may be another." if used else ""
+        return note, [
+            {option: "cp1250" if encoding == "cp1252" else "cp1252"}
+            for option, encoding in self.encodings.items()
+        ]
+
+    def read_as(self, office: str, name: str | None, marks: int) -> None:
+        """Record that so many `marks` with another text were read as `name`, or as no mark."""
+        self._read_as[office, name] += marks
 
     def leave_out(self, column: str, reason: str) -> None:
         """Record that the `column` or contest of this title is not counted, and why."""
         self._left_out.append({"column": column, "reason": reason})
-
-    def unused(self, column: str, source: str = "ballots") -> None:
-        """Have the result's page name a `column` that may bear on the count, but was not used.
-
-        Its `source` is "ballots" or "nominees".
-        """
-        self._unused.setdefault(source, []).append(column)
 
     def set_aside(self, rows: ArrayLike, reason: str) -> None:
         """Record that the `rows` with these numbers are not counted as ballots, and why."""
@@ -104,19 +132,28 @@ class ReadingLog:
 
     def absorb(self, other: "ReadingLog", name: str, offset: int) -> None:
         """Add what `other` has on the file called `name`, with `offset` added to its rows."""
-        self.nominees_encoding = self.nominees_encoding or other.nominees_encoding
+        self.encodings |= other.encodings
+        self.stops += [stop._replace(cause=f"{name}: {stop.cause}") for stop in other.stops]
         self.notes += [f"{name}: {note}" for note in other.notes]
         self._unsettled += [f"{name}: {doubt}" for doubt in other._unsettled]
         self._warnings += [f"{name}: {warning}" for warning in other._warnings]
         self._left_out += [entry | {"file": name} for entry in other._left_out]
-        for source, columns in other._unused.items():
-            self._unused[source] = list(dict.fromkeys([*self._unused.get(source, ()), *columns]))
         for ours, theirs in (self._set_aside, other._set_aside), (self._struck, other._struck):
             ours += [e | {"rows": [row + offset for row in e["rows"]]} for e in theirs]
 
-    def reading(self, election: Election) -> Reading:
-        """The `Reading` of `election`, with all that was recorded here."""
-        ballots, blanks, void = self.counted or (election.voters, unmarked(election), 0)
+    def reading(
+        self,
+        election: Election,
+        counted: tuple[int, int, int] | None = None,
+        *,
+        draft: bool = False,
+    ) -> Reading:
+        """The `Reading` of `election`, whose candidates may be a `draft`, with all that is here.
+
+        `counted` has the numbers of all, of blank and of void ballots, if the election cannot tell.
+        """
+        ballots, blanks, void = counted or (election.voters, unmarked(election), 0)
+        read_as = [{"office": o, "name": n, "marks": m} for (o, n), m in self._read_as.items()]
         offices = [office.name for office in election.slate.declared]
         notes = [*self.notes, f"Offices: {quoted(offices, 30)}."]
         columns_by_reason: dict[str, list[str]] = {}
@@ -125,6 +162,7 @@ class ReadingLog:
             if "file" not in entry or entry["column"] not in columns:
                 columns.append(entry["column"])
         notes += [f"Left out ({why}): {quoted(names)}." for why, names in columns_by_reason.items()]
+        notes += map(read_as_text, read_as)
         notes.append(f"{plural(blanks, 'blank ballot')}." if blanks else "No ballot is blank.")
         notes += [f"{plural(void, 'void ballot')}, on which no mark counts."] if void else []
         set_aside = [f"Set aside {self.place(e['rows'])}: {e['reason']}." for e in self._set_aside]
@@ -134,7 +172,9 @@ class ReadingLog:
             "blank": blanks + void,
             "offices": offices,
             "left_out": self._left_out,
-            "unused": self._unused,
+            "draft": draft,
+            "read_as": read_as,
+            "encodings": self.encodings,
             "numbered_by": self.unit,
             "set_aside": self._set_aside,
             "struck": self._struck,
@@ -148,6 +188,13 @@ class ReadingLog:
         what = "every mark" if entry["name"] is None else quoted([entry["name"]])
         where = "" if entry["office"] is None else f" for {quoted([entry['office']])}"
         return f"Struck {what}{where} in {self.place(entry['rows'])}: {entry['reason']}."
+
+
+def read_as_text(entry: Mapping[str, Any]) -> str:
+    """A sentence on an entry of a reading's `read_as`. It never has what a voter wrote."""
+    meaning = quoted([entry["name"]]) if entry["name"] else "no mark"
+    marks = plural(entry["marks"], "mark")
+    return f"For {quoted([entry['office']])}, other wording was read as {meaning}: {marks}."
 
 
 def _first(lines: list[str]) -> list[str]:

@@ -1,14 +1,17 @@
-"""Seeing a name through its accents, its markup, and the words around it."""
+"""When two texts are nearly one name, or one voter."""
 
-import html
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from execvote.host import fold
 
-_MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|(?:\x1b|\\(?:x1b|033|e|u001b))?\[[0-9;]*m|\[/?[a-z]+\]")
-_LONGEST_NAME = 8  # words
+_NOBODY = {"", "-", "n/a", "anonymous", "anonymous user", "anonym", "anonyme", "anónimo"}
+_STROKES = str.maketrans("łøđħı", "lodhi")  # these have no accent that Unicode can take off
+_FEWEST_LETTERS = 5  # among shorter names, one letter makes another person
+_LONGEST_NAME = 80
+_MARKUP = re.compile(r"</?[A-Za-z][^<>]*>")
 
 
 def unaccented(name: str) -> str:
@@ -17,18 +20,55 @@ def unaccented(name: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def without_markup(name: str) -> str:
-    r"""The name as a browser or a terminal would show it.
-
-    >>> without_markup("<b>Ada</b>"), without_markup("\x1b[31mZo&euml;\x1b[0m")
-    ('Ada', 'Zoë')
-    """
-    return _MARKUP.sub("", html.unescape(name)).strip() or name
+def alphabetical(name: str) -> tuple[str, str]:
+    """A sort key under which "Émile" comes before "Zoe"."""
+    return unaccented(name), fold(name)
 
 
-def words_of(name: str) -> list[str]:
+def words_of(name: str) -> tuple[str, ...]:
     """The words of a name, without accents, markup or punctuation."""
-    return re.findall(r"[^\W_]+", unaccented(without_markup(name)))
+    return tuple(re.findall(r"[^\W_]+", unaccented(_MARKUP.sub("", name))))
+
+
+def near_twins(names: Sequence[str]) -> list[tuple[str, str]]:
+    """Pairs that differ just in accents, markup, punctuation, word order, a first name or a letter.
+
+    >>> near_twins(["Jon Smith", "John Smith", "Smith, Jon", "List A", "List B", "c10", "c11"])
+    [('Jon Smith', 'John Smith'), ('Jon Smith', 'Smith, Jon')]
+    """
+    # Two names are near when they share a key, which takes linear time where pairs would not.
+    sharing: dict[tuple[object, ...], list[int]] = {}
+    spelt = list(map(words_of, names))
+    single = {words[0] for words in spelt if len(words) == 1 and len(words[0]) > 2}
+    for place, words in enumerate(spelt):
+        for key in _keys(words):
+            sharing.setdefault(key, []).append(place)
+    pairs = {pair for places in sharing.values() for pair in pairwise(places)}
+    for place, words in enumerate(spelt):
+        for word in single & {words[0], words[-1]} if len(words) > 1 else ():
+            other = sharing["letters", word][0]
+            pairs.add((min(place, other), max(place, other)))
+    return [(names[first], names[second]) for first, second in sorted(pairs) if first != second]
+
+
+def _keys(words: Sequence[str]) -> set[tuple[object, ...]]:
+    letters = "".join(words)
+    if not letters:
+        return set()
+    keys: set[tuple[object, ...]] = {("letters", letters), ("words", *sorted(words))}
+    # Numbers and single letters tell candidates apart on purpose, as in "List A" and "List B".
+    labels = tuple(word for word in words if len(word) == 1 or not word.isalpha())
+    text = "".join(word for word in words if word not in labels)
+    if len(text) >= 3:
+        keys.add(("slip", labels, text))
+    if len(text) >= _FEWEST_LETTERS or (len(text) == 4 and len(words) == 1):
+        keys |= {("slip", labels, variant) for variant in _shorter(text)}
+    return keys
+
+
+def _shorter(text: str, start: int = 0) -> Iterator[str]:
+    """`text` with a character less, from `start` on. Two texts one slip apart meet here."""
+    return (text[:cut] + text[cut + 1 :] for cut in range(start, min(len(text), _LONGEST_NAME)))
 
 
 class NameFinder:
@@ -39,26 +79,75 @@ class NameFinder:
     """
 
     def __init__(self, known: Iterable[str]) -> None:
-        self._known = {tuple(words_of(name)): name for name in sorted(known)}
+        self._known = {words_of(name): name for name in sorted(known)}
+        self._longest = min(8, max(map(len, self._known), default=0))
 
     def within(self, text: str) -> list[str]:
         """The known names that are part of `text`, and not all of it."""
-        return self._scan(text)[0]
-
-    def joins_several(self, text: str) -> bool:
-        """Whether `text` is known names, with at most a word between each two."""
-        found, other_words = self._scan(text)
-        return len(set(found)) > 1 and other_words < len(found)
-
-    def _scan(self, text: str) -> tuple[list[str], int]:
-        words = tuple(words_of(text))
-        found: list[str] = []
-        start = others = 0
+        words, found, start = words_of(text), [], 0
         while start < len(words):
-            longest = min(_LONGEST_NAME, len(words) - 1, len(words) - start)
-            runs = (words[start : start + size] for size in range(longest, 0, -1))
+            sizes = range(min(self._longest, len(words) - 1), 0, -1)
+            runs = (words[start : start + size] for size in sizes)
             run = next(filter(self._known.__contains__, runs), ())
             found += [self._known[run]] if run else []
-            others += not run
             start += len(run) or 1
-        return found, others
+        return found
+
+
+def ascii_part(name: str) -> str:
+    """What is left of a name in any wrong code page."""
+    return re.sub(r"(?:[^\x00-\x7f]|\?)+", "?", name.lower())
+
+
+def identity(cell: str) -> str:
+    """The form in which two mentions of one voter are equal. It is empty for "anonymous"."""
+    key = cell.lower() if cell.isascii() and " " not in cell else fold(cell)
+    return "" if key in _NOBODY else key
+
+
+def loosely(voter: str) -> str:
+    """An `identity` without accents, punctuation, leading zeros or the order of a name's words.
+
+    >>> loosely("żak, paweł"), loosely("007"), loosely("7.0"), loosely("j.kos+vote@x.org")
+    ('pawel zak', '7', '7', 'jkos@x.org')
+    """
+    if not voter.isascii():
+        voter = unaccented(voter.translate(_STROKES))
+    if "@" in voter:
+        user, _, domain = voter.rpartition("<")[2].removeprefix("mailto:").partition("@")
+        return f"{user.partition('+')[0].replace('.', '')}@{domain.rstrip('>.,;')}".replace(" ", "")
+    if (number := voter.removesuffix(".0")).isdigit():
+        return number.lstrip("0") or "0"
+    words = re.findall(r"[^\s.,;:'\"#()/_-]+", voter)
+    if re.search(r"\d", voter):
+        return "".join(words).lstrip("0") or voter
+    return " ".join(sorted(words)) or voter
+
+
+def near_members(strangers: Iterable[str], members: Iterable[str]) -> set[str]:
+    """The `strangers` who are a member but for `loosely`, one letter, or letters beyond ASCII.
+
+    A different digit is no slip, since members are often numbered one after another.
+    """
+    by_digits: dict[str, dict[str, set[str]]] = {}
+    for stranger in strangers:
+        by_variant = by_digits.setdefault(_digits(stranger), {})
+        for variant in _variants(stranger):
+            by_variant.setdefault(variant, set()).add(stranger)
+    found: set[str] = set()
+    for member in members if by_digits else ():
+        if alike := by_digits.get(_digits(member)):
+            found.update(*(alike.get(variant, ()) for variant in _variants(member)))
+    return found
+
+
+def _digits(voter: str) -> str:
+    return re.sub(r"[^0-9]+", "", voter.removesuffix(".0")).lstrip("0")
+
+
+def _variants(voter: str) -> Iterator[str]:
+    yield (key := loosely(voter))
+    if re.search("[a-z]", plain := ascii_part(voter)):
+        yield plain
+    user = key.partition("@")[0]
+    yield from _shorter(key, 0 if sum(map(str.isalpha, user)) >= _FEWEST_LETTERS else len(user))

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Generic, Literal, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from execvote import InputError, Office
+from execvote import InputError
 from execvote.host import fold, require_size
 
 T = TypeVar("T")
@@ -68,6 +68,11 @@ class Column(Generic[T]):
         """A new column of the rows for which the boolean array `rows` is true."""
         return self.compact(self.values, self.codes[rows])
 
+    def merged(self: "Column[H]") -> "Column[H]":
+        """The same column, in which no two values are equal."""
+        distinct = Column.of(self.values)
+        return Column(distinct.values, distinct.codes.take(self.codes))
+
     def rows_by(self, keys: Callable[[T], Iterable[H]]) -> dict[H, Numbers]:
         """For each key that `keys` gives for some value, the rows with such a value."""
         codes_by_key: dict[H, list[int]] = {}
@@ -109,14 +114,14 @@ def side_by_side(columns: Sequence[Column[Names]]) -> Column[Names]:
     return Column(values, codes, tally)
 
 
-@attrs.define
+@attrs.define(eq=False)
 class Contest:
     """An office as a file has it: its `name`, and the names on each ballot as `answers`.
 
-    `candidates` are those that the file declares; without them, every name that is marked stands.
-    `own_power` has what the office is worth to each ballot, or None for the office's `power`.
-    `guessed` says whether the "names" or the whole "office" are a guess, to be warned of if odd.
-    Cleaning fills in `nominated`, the office of the nominees' list that this contest is for.
+    `candidates` are those that the file declares. Without them the names are a draft: first those
+    that were `found` elsewhere than in a mark, then all that are marked. Names that people `typed`
+    must pass more tests than a program's. `own_power` has what the office is worth to each ballot,
+    or None for the office's `power`.
     """
 
     name: str
@@ -125,8 +130,8 @@ class Contest:
     seats: int = 1
     power: Fraction | None = attrs.field(default=None, kw_only=True)
     own_power: Column[Fraction | None] | None = attrs.field(default=None, kw_only=True)
-    guessed: Literal["names", "office"] | None = attrs.field(default=None, kw_only=True)
-    nominated: Office | None = attrs.field(default=None, kw_only=True)
+    found: Names = attrs.field(default=(), kw_only=True)
+    typed: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen
@@ -153,10 +158,8 @@ class RawBallots:
     order in which its voter wrote them, if the file records that. Then a ballot with too many names
     loses only the last ones.
 
-    A table says more. `voter_kinds` has what each of `voters` holds: "voter" ids, an "address", a
-    "name", a "serial" number, or a form's number for the "response". `time_columns` stand in for
-    `times`, and `other_columns` are those of unknown meaning. `weights` is the column that an
-    election's terms name as their `weight_column`.
+    `time_columns` stand in for `times` where a file has several, by title. `weights` has the text
+    of each ballot's weight. `maybe_voters` are titles to offer if `voters` are needed and missing.
     """
 
     rows: Numbers
@@ -167,10 +170,9 @@ class RawBallots:
     written_order: Column[Names] | None = attrs.field(default=None, kw_only=True)
     one_office_each: bool | None = attrs.field(default=None, kw_only=True)
     title: str = attrs.field(default="", kw_only=True)
-    voter_kinds: dict[str, str] = attrs.field(factory=dict, kw_only=True)
     time_columns: dict[str, Column[str]] = attrs.field(factory=dict, kw_only=True)
-    other_columns: dict[str, Column[str]] = attrs.field(factory=dict, kw_only=True)
     weights: Column[str] | None = attrs.field(default=None, kw_only=True)
+    maybe_voters: Names = attrs.field(default=(), kw_only=True)
 
     @classmethod
     def of(cls, ballots: Iterable[RawBallot], offices: Sequence[str] = ()) -> "RawBallots":
@@ -217,9 +219,9 @@ class RawBallots:
         for contest in self.contests:
             contest.answers = contest.answers.only(kept)
             contest.own_power = None if contest.own_power is None else contest.own_power.only(kept)
-        self.voters, self.time_columns, self.other_columns = (
+        self.voters, self.time_columns = (
             {title: column.only(kept) for title, column in columns.items()}
-            for columns in (self.voters, self.time_columns, self.other_columns)
+            for columns in (self.voters, self.time_columns)
         )
         self.times = None if self.times is None else self.times.only(kept)
         self.weights = None if self.weights is None else self.weights.only(kept)

@@ -1,124 +1,133 @@
-"""Which columns or contests the user wants counted: --office, --ignore and --nominees."""
+"""Which of a file's contests are counted, and as which of the declared offices."""
 
 import re
-from collections.abc import Iterable, Sequence
-from enum import StrEnum
+from collections.abc import Iterable
 
-from execvote import InputError, Office, Slate
+import numpy as np
+
+from execvote import InputError, Office
 from execvote.host import fold, suggest
-from execvote_plugins.toolkit.ballots.log import ReadingLog
-from execvote_plugins.toolkit.ballots.raw import RawBallots
+from execvote_plugins.toolkit.ballots.declaration import Declaration
+from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.options import MarkOptions
+from execvote_plugins.toolkit.ballots.raw import Column, Contest, RawBallots
 
-Labels = Sequence[Sequence[str]]
-"""For each column or contest, its name and then any other way to refer to it."""
-
-
-class Absent(InputError):
-    """The file has nothing called `name`. Another file of the same election may."""
-
-    name = ""
-
-    def of(self, name: str) -> "Absent":
-        self.name = name
-        return self
+NOT_NAMED = "not named by --office"
 
 
-def pick(wanted: Iterable[str], labels: Labels, flag: str) -> set[int]:
-    """The places in `labels` of the `wanted`. A name goes before another way to refer to one."""
-    by_name: dict[str, set[int]] = {}
-    by_alias: dict[str, set[int]] = {}
-    for place, (name, *aliases) in enumerate(labels):
-        by_name.setdefault(fold(name), set()).add(place)
-        for alias in aliases:
-            by_alias.setdefault(fold(alias), set()).add(place)
-    picked: set[int] = set()
-    for name in wanted:
-        found = by_name.get(fold(name)) or by_alias.get(fold(name))
-        if not found:
-            valid = dict.fromkeys(label[0] for label in labels if label[0])
-            raise Absent(f'{flag}: the file has no "{name}". {suggest(name, valid)}').of(name)
-        picked |= found
-    return picked
+class OfficeFinder:
+    """Finds an office in a title: as all of it, or as words in a question.
 
-
-class Refusal(StrEnum):
-    """Why the user does not want a column or contest counted, as the log words it."""
-
-    IGNORED = "--ignore"
-    NOT_NAMED = "not named by --office"
-    NO_NOMINEES = "no nominees"
-
-
-class Selection:
-    """The user's word on each of `labels`: those `named` by --office, and those `ignored`.
-
-    `nominated` has the nominees' office for some.
+    >>> finder = OfficeFinder(["Chair", "Vice Chair"])
+    >>> finder.find("Who should be vice chair?"), finder.find("Chair or Vice Chair?")
+    ('Vice Chair', None)
     """
 
-    def __init__(
-        self, labels: Labels, named: Sequence[str], ignored: Sequence[str], nominees: Slate | None
-    ) -> None:
-        self._ignored = pick(ignored, labels, "--ignore")
-        self._named = pick(named, labels, "--office")
-        if both := self._ignored & self._named:
-            raise InputError(f'--office and --ignore both name "{labels[min(both)][0]}". Drop one.')
-        self.nominated = self._pair(labels, nominees) if nominees else {}
-        self.explicit = bool(self._named or nominees)
+    def __init__(self, offices: Iterable[str]) -> None:
+        self.exact = {fold(office): office for office in reversed(list(offices))}
+        longest_first = "|".join(map(re.escape, sorted(self.exact, key=len, reverse=True)))
+        self._words = re.compile(rf"(?<![^\W_])(?:{longest_first or '(?!)'})(?![^\W_])")
 
-    def refusal(self, place: int) -> Refusal | None:
-        """Why the user does not want this one counted, if so."""
-        if place in self._ignored:
-            return Refusal.IGNORED
-        if self._named:
-            return None if place in self._named else Refusal.NOT_NAMED
-        return Refusal.NO_NOMINEES if self.explicit and place not in self.nominated else None
+    def find(self, title: str) -> str | None:
+        """The office that `title` names, unless it names none or several."""
+        found = set(self._words.findall(fold(title)))
+        return self.exact[found.pop()] if len(found) == 1 else None
 
-    def apply(self, raw: RawBallots, log: ReadingLog, *, rename: bool = True) -> None:
-        """Keep the wanted contests of `raw`. With `rename`, each takes its nominees' name."""
-        contests, raw.contests = raw.contests, []
-        for place, contest in enumerate(contests):
-            if refusal := self.refusal(place):
-                log.leave_out(contest.name, refusal.value)
-                continue
-            contest.nominated = self.nominated.get(place)
-            if contest.nominated and rename:
-                contest.name = contest.nominated.name
+
+def select(raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog) -> None:
+    """Keep the wanted contests of a format that found them by itself, under their offices' names."""
+    nominated = list(declared.slate.seats) if declared.slate else []
+    finder = OfficeFinder([*nominated, *options.office])
+    ignored, named = (set(map(fold, texts)) for texts in (options.ignore, options.office))
+    taken = {fold(contest.name) for contest in raw.contests}
+    contests, raw.contests = raw.contests, []
+    for contest in contests:
+        key = fold(contest.name)
+        office = finder.exact.get(key)
+        in_words = OfficeFinder(nominated).find(key) if key in named else finder.find(key)
+        if in_words and fold(in_words) not in taken and key not in ignored:
+            office = in_words
+            taken.add(fold(office))
+        if key == fold(declared.weight_column or ""):
+            raw.weights = contest.answers.map(";".join)
+        elif key in ignored:
+            log.leave_out(contest.name, "--ignore")
+        elif named and named.isdisjoint([key, fold(office or "")]):
+            log.leave_out(contest.name, NOT_NAMED)
+        elif office or not nominated or options.answers:
+            contest.name = office if office in nominated else contest.name
             raw.contests.append(contest)
+        else:
+            cause = f"{quoted([contest.name])} is none of the declared offices."
+            log.stop(cause, {"ignore": [contest.name]})
+    for text in options.office:
+        if fold(text) not in taken:
+            log.stop(
+                f'--office: the file has no "{text}". {suggest(text, [c.name for c in contests])}'
+            )
 
-    def _pair(self, labels: Labels, nominees: Slate) -> dict[int, Office]:
-        """Find each office: by its name, or else as words in a form's question."""
-        names = {place: fold(label[0]) for place, label in enumerate(labels)}
-        paired: dict[int, Office] = {}
-        # The longer name goes first, so that "Chair" does not take the question on "Vice Chair".
-        offices = sorted(nominees.declared, key=lambda o: -len(o.name))
-        exact = set(names.values())
-        for office in sorted(offices, key=lambda o: fold(o.name) not in exact):
-            key = fold(office.name)
-            if key in exact:
-                found = [place for place, name in names.items() if name == key]
-            else:
-                words = re.compile(rf"(?<!\w){re.escape(key)}(?!\w)")
-                found = [p for p, name in names.items() if p not in paired and words.search(name)]
-            wanted = [p for p in found if p not in self._ignored]
-            wanted = [p for p in wanted if p in self._named or not self._named]
-            if len(wanted) > 1:
-                first, second = (labels[place][0] for place in wanted[:2])
-                raise InputError(
-                    f'the nominees\' office "{office.name}" fits both "{first}" and "{second}". '
-                    "Leave one out with --ignore."
-                )
-            if not found and not self._named:
-                if exact.intersection(map(fold, nominees.declared[0].candidates)):
-                    raise InputError(
-                        "the list of nominees seems to have a row for each office. Put each "
-                        'office\'s candidates under its name, or add the header "Office,Candidate" '
-                        "and give each nominee a row."
-                    )
-                valid = dict.fromkeys(label[0] for label in labels if label[0])
-                raise Absent(
-                    f'the ballots have nothing for the nominees\' office "{office.name}". '
-                    f"{suggest(office.name, valid)} Spell it alike in both places, "
-                    "or name the offices to count with --office."
-                ).of(office.name)
-            paired.update(dict.fromkeys(wanted, office))
-        return paired
+
+def declare(raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog) -> None:
+    """Give each contest its declared candidates, and stop for an office that the file lacks."""
+    if both := set(map(fold, options.office)) & set(map(fold, options.ignore)):
+        raise InputError(f'--office and --ignore both name "{min(both)}". Drop one.')
+    slate = declared.slate
+    others = {fold(contest.name): contest for contest in raw.contests}
+    listed = []
+    for office in slate.declared if slate else ():
+        if contest := others.pop(fold(office.name), None) or _stand_in(
+            office, raw, options, declared, log
+        ):
+            _nominate(contest, office, declared, log)
+            listed.append(contest)
+    questions = [c for c in others.values() if options.answers and c.candidates is None]
+    for contest in questions:
+        contest.candidates = options.answers
+    if declared.binding:
+        raw.contests = [*listed, *questions]
+        for name in (contest.name for contest in others.values() if contest not in questions):
+            log.stop(f"The terms have no office {quoted([name])}.", {"ignore": [name]})
+    if slate and slate.one_office_each is not None:
+        raw.one_office_each = slate.one_office_each
+    if len(questions) > 1:
+        if raw.one_office_each or options.one_office_each:
+            log.stop("--answers are no persons, so one_office_each cannot hold. Count them apart.")
+        persons = [fold(name) for contest in listed for name in contest.candidates or ()]
+        if len(set(persons)) == len(persons):
+            raw.one_office_each = False
+
+
+def _stand_in(
+    office: Office, raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog
+) -> Contest | None:
+    """A contest with no marks for an `office` that `raw` lacks, unless it is not wanted."""
+    key, name = fold(office.name), quoted([office.name])
+    dropped = key in map(fold, options.ignore) or (
+        options.office and key not in map(fold, options.office)
+    )
+    if dropped and not declared.binding:
+        return None
+    if dropped:
+        log.stop(f"The terms have the office {name}. Drop the --office or --ignore that omits it.")
+    elif office.name in declared.unvoted:
+        log.warn(f"The file has no vote on {name}, which is unopposed.")
+    else:
+        log.stop(
+            f"The file has nothing for the office {name}. Spell it alike in both places, or give "
+            f"a table's column with --column 'TITLE={office.name}'."
+        )
+    contest = Contest(office.name, Column.compact([()], np.zeros(len(raw.rows), np.intp)))
+    raw.contests.append(contest)
+    return contest
+
+
+def _nominate(contest: Contest, office: Office, declared: Declaration, log: ReadingLog) -> None:
+    other_power = None not in (contest.power, office.power) and contest.power != office.power
+    if declared.binding and (contest.seats not in (1, office.seats) or other_power):
+        log.stop(
+            f"The file and the terms differ in the seats or power of {quoted([office.name])}. "
+            "Make them agree."
+        )
+    contest.name, contest.candidates = office.name, tuple(office.candidates)
+    contest.seats = contest.seats if office.seats == 1 else office.seats
+    contest.power = contest.power if office.power is None else office.power

@@ -2,21 +2,22 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection
 from fractions import Fraction
 
 import numpy as np
 
 from execvote import InputError
-from execvote.host import located
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.raw import Column, Numbers, RawBallots
+from execvote_plugins.toolkit.ballots.raw import RawBallots
 
 _NUMBER = re.compile(
     r"[0-9]{0,30}[.,]?[0-9]{1,30}([eE][+-]?[0-9]{1,2})?|[0-9]{1,30}/0*[1-9][0-9]{0,30}"
 )
 _MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MOST_UNITS = 10**14  # in all ballots together; within the limit on voters, even when doubled
+_FEWEST_DECIMALS = 6  # to which weights may be rounded
 
 
 def weight_of(cell: str) -> Fraction:
@@ -39,32 +40,60 @@ def weight_of(cell: str) -> Fraction:
     return weight
 
 
-def weighed(raw: RawBallots, cells: Column[str], log: ReadingLog) -> tuple[Numbers, Fraction]:
-    """Each ballot's weight in `cells`, in whole units, and the weight of one unit."""
-    weights = []
+def one_of(cells: Collection[str] | None) -> str:
+    """The weight in the `cells` that the roll has for a member. Raises `InputError` for two."""
+    if cells and len(cells) > 1 and len(set(map(weight_of, cells))) > 1:
+        raise InputError(
+            f"weight_column: the roll gives one member the weights {quoted(sorted(cells))}. "
+            "Give her one row."
+        )
+    return min(cells or [""])
+
+
+def weigh(raw: RawBallots, log: ReadingLog) -> tuple[Fraction | None, Counter[int]]:
+    """Count each ballot as many units as it weighs, if there are weights.
+
+    Returns the weight of one unit, and the number of ballots with each number of units.
+    """
+    if raw.weights is None:
+        return None, Counter()
+    cells, weights = raw.weights.merged(), []
     for code, cell in enumerate(cells.values):
         try:
             weights.append(weight_of(cell))
-        except InputError:
-            with located(f"weight_column: {log.place(raw.rows[cells.codes == code])}"):
-                raise
-    _report_points(cells.values, log)
-    scale = math.lcm(*(weight.denominator for weight in weights))
-    units = np.array([int(weight * scale) for weight in weights], object)[cells.codes]
-    if (units * raw.ballots()).sum() > _MOST_UNITS:
-        raise InputError(
-            "weight_column: the weights have too many digits to be counted exactly. Round them, "
-            "or write a third as 1/3."
-        )
-    return units.astype(np.int64), Fraction(1, scale)
-
-
-def _report_points(cells: Sequence[str], log: ReadingLog) -> None:
-    """Tell `log` if every point may stand after the thousands, as in "1.200" for 1200."""
-    pointed = sorted(cell for cell in cells if "." in cell)
+        except InputError as error:
+            log.stop(f"weight_column: {log.place(raw.rows[cells.codes == code])}: {error}")
+            weights.append(Fraction(1))
+    pointed = sorted(cell for cell in cells.values if "." in cell)
     if pointed and all(map(_MAY_BE_THOUSANDS.fullmatch, pointed)):
-        tell = log.doubt if any("," in cell for cell in cells) else log.warn
-        tell(
+        log.stop(
             f"The weight {quoted(pointed[:1])} is read as a decimal. If its point marks the "
-            f"thousands, write {pointed[0].replace('.', '')}."
+            f"thousands, write {pointed[0].replace('.', '')}.",
+            acceptable=True,
         )
+    ballots = np.bincount(cells.codes, raw.ballots(), len(weights)).astype(np.int64).tolist()
+    scale = _scale(weights, ballots, log)
+    units = [round(weight * scale) for weight in weights]
+    raw.counts = np.array(units, np.int64)[cells.codes] * raw.ballots()
+    by_weight: Counter[int] = Counter()
+    for unit, number in zip(units, ballots, strict=True):
+        by_weight[unit] += number
+    return Fraction(1, scale), by_weight
+
+
+def _scale(weights: list[Fraction], ballots: list[int], log: ReadingLog) -> int:
+    """The units in a weight of 1: so many that all are whole, or else as many as a count holds."""
+    total = sum(weight * number for weight, number in zip(weights, ballots, strict=True))
+    exact = math.lcm(*(weight.denominator for weight in weights))
+    if total * exact <= _MOST_UNITS:
+        return exact
+    decimals = len(str(_MOST_UNITS // total)) - 1
+    if decimals < _FEWEST_DECIMALS or min(weights) * 10**decimals < 1:
+        raise InputError(
+            "the weights have too many digits to be counted. Divide or round them, so that their "
+            "sum has at most 14 digits."
+        )
+    log.warn(
+        f"The weights have more digits than a count holds, and are rounded to {decimals} decimals."
+    )
+    return int(10**decimals)

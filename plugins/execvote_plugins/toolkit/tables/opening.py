@@ -2,45 +2,18 @@
 
 import functools
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from execvote import InputError
+from execvote.host import fold, located, match
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.decoding import (
-    HEAD_BYTES,
-    find_encoding,
-    head_bytes,
-    head_text,
-    open_text,
-    rough_text,
-)
-from execvote_plugins.toolkit.tables.header import guess_header
-from execvote_plugins.toolkit.tables.sheet import Row, Sheet
-from execvote_plugins.toolkit.tables.text import text_sheet
+from execvote_plugins.toolkit.decoding import encoding_of, head_text, open_text
+from execvote_plugins.toolkit.tables.sheet import MOST_TITLE_ROWS, Row, Sheet
+from execvote_plugins.toolkit.tables.text import ONE_COLUMN, text_sheets
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_OTHER_THINGS = re.compile(r'%PDF|\s*(<[!?]?(doctype|html|xml)|\{\s*"|\[\s*\{|\{\\rtf)', re.I)
 _BINARY = re.compile("[\x01-\x08\x0e-\x19]")
-
-
-class Opened(NamedTuple):
-    """The sheet of ballots, a workbook's sheet of nominees, and what the user should know."""
-
-    sheet: Sheet
-    nominees: Sheet | None = None
-    notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
-    doubts: Sequence[str] = ()
-
-    def report(self, log: ReadingLog) -> None:
-        """Hand the notes, warnings and doubts to `log`."""
-        log.notes += self.notes
-        for warning in self.warnings:
-            log.warn(warning)
-        for doubt in self.doubts:
-            log.doubt(doubt)
 
 
 def is_workbook(path: Path) -> bool:
@@ -52,81 +25,83 @@ def is_workbook(path: Path) -> bool:
 def is_text(path: Path) -> bool:
     """Whether the file could be a table as text."""
     text = head_text(path)
-    return not _OTHER_THINGS.match(text) and len(_BINARY.findall(text)) <= len(text) // 100
+    return len(_BINARY.findall(text)) <= len(text) // 100
 
 
-def first_rows(path: Path) -> tuple[Sequence[Row], int]:
-    """The first rows of a table, and the index of its likely header."""
-    if is_workbook(path):
-        from execvote_plugins.toolkit.tables.workbook import choose_sheets
+def first_rows(path: Path) -> list[Row]:
+    """The rows that may be a header, of each sheet or separator: for a format to know a file by.
 
-        head = choose_sheets(sheets_of(path), None)[0].head
-        return head, guess_header(head) or 0
-    return _first_rows_of_text(head_bytes(path))
+    A file that cannot be opened as a table has none; the format that reads it reports the cause.
+    """
+    if not is_workbook(path):
+        return _first_rows_of_text(head_text(path))
+    try:
+        return _tops(open_sheets(path, ReadingLog()))
+    except InputError:
+        return []
 
 
 # Every format looks at the same file in turn. The caches go by content, so none can be stale.
-
-
 @functools.lru_cache(maxsize=1)
-def _first_rows_of_text(start: bytes) -> tuple[Sequence[Row], int]:
-    head = text_sheet(Path(), rough_text(start), "utf-8").head
-    return head, guess_header(head) or 0
+def _first_rows_of_text(text: str) -> list[Row]:
+    return _tops(text_sheets(Path(), text, "utf-8"))
 
 
-@functools.lru_cache(maxsize=1)
-def _sheets_in(data: bytes) -> list[Sheet]:
-    from execvote_plugins.toolkit.tables.workbook import workbook_sheets
-
-    return workbook_sheets(data)
+def _tops(sheets: Sequence[Sheet]) -> list[Row]:
+    return [sheet.head[place] for sheet in sheets for place in sheet.filled[:MOST_TITLE_ROWS]]
 
 
-def sheets_of(path: Path) -> list[Sheet]:
-    """The sheets of a workbook."""
-    from execvote_plugins.toolkit.tables.workbook import MOST_BYTES
-
-    if path.stat().st_size > MOST_BYTES:
-        raise InputError(f"the workbook is over the limit of {MOST_BYTES:,} bytes. Save it as CSV.")
-    return _sheets_in(path.read_bytes())
-
-
-def open_table(
+def open_sheets(
     path: Path,
-    *,
+    log: ReadingLog,
     encoding: str | None = None,
-    sheet: str | None = None,
+    name: str | None = None,
     separator: str | None = None,
-    header_row: int | None = None,
-    offices: Collection[str] = (),
-) -> Opened:
-    """The table at `path`. Its `header_row`, or some `offices`, help to tell its separator."""
+    option: str = "encoding",
+) -> list[Sheet]:
+    """A workbook's visible sheets, or the one with this `name`; or the ways to part a text file.
+
+    `option` is the one that gives the `encoding`.
+    """
     if is_workbook(path):
-        return _open_workbook(path, sheet)
-    if sheet is not None:
+        from execvote_plugins.toolkit.tables.workbook import workbook_sheets
+
+        sheets = {sheet.name: sheet for sheet in workbook_sheets(path, log)}
+        with located("--sheet"):
+            return [*sheets.values()] if name is None else [sheets[match(name, sheets, "sheet")]]
+    if name is not None:
         raise InputError("--sheet is for workbooks, and this is a text file. Leave the flag out.")
-    encoding, warnings = find_encoding(path, encoding)
+    encoding = encoding_of(path, encoding, log, option)
     with open_text(path, encoding) as file:
-        head = "".join(file.readlines(HEAD_BYTES)).removeprefix("\ufeff")
-    return Opened(
-        text_sheet(path, head, encoding, separator, header_row, offices), warnings=warnings
-    )
+        head = "".join(file.readlines(1 << 20)).removeprefix("\ufeff")
+    found = [sheet for sheet in text_sheets(path, head, encoding, separator) if sheet.filled]
+    if not found:
+        raise InputError("there is no table: the first rows are all empty. Export it again.")
+    return found
 
 
-def _open_workbook(path: Path, wanted: str | None) -> Opened:
-    from execvote_plugins.toolkit.tables.workbook import choose_sheets, holds_more_ballots
+def only_sheet(sheets: Sequence[Sheet], header: int | None = None) -> Sheet:
+    """The one table among `sheets`, with nothing declared to go by but the index of its `header`.
 
-    sheets = sheets_of(path)
-    _sheets_in.cache_clear()
-    ballots, nominees = choose_sheets(sheets, wanted)
-    notes = [f'The ballots are on the sheet "{ballots.name}".'] if len(sheets) > 1 else []
-    if unread := [s for s in sheets if s is not ballots and s is not nominees]:
-        notes.append(f"Sheets not read: {quoted(sheet.name for sheet in unread)}.")
-    if ballots.hidden:
-        notes.append(f"Hidden sheets, not read: {quoted(ballots.hidden)}.")
-    doubts = []
-    if wanted is None and (more := [s.name for s in unread if holds_more_ballots(s, ballots)]):
-        doubts.append(
-            f"Only the sheet {quoted([ballots.name])} is counted, but {quoted(more)} seems to hold "
-            "ballots too. Name each sheet to count with --sheet."
-        )
-    return Opened(ballots, nominees, notes, ballots.warnings, doubts)
+    Of a text file, it is that with the most columns that its rows share.
+    """
+    if sheets[0].name:
+        tables = [s for s in sheets if sum(map(bool, s.head[s.first_wide_row])) > 1] or sheets
+        if len(tables) > 1:
+            raise InputError(
+                f"the sheets {quoted(sheet.name for sheet in tables)} could each hold the ballots. "
+                "Name each sheet to count with --sheet."
+            )
+        return tables[0]
+
+    def merit(sheet: Sheet) -> tuple[bool, bool, float, int]:
+        place = sheet.first_wide_row if header is None else min(header, len(sheet.head) - 1)
+        row, regularity = sheet.head[place], sheet.regularity(place)
+        # Under a row of one cell, a row whose cells come again is a list of names, and no header.
+        titles, below = set(map(fold, row)) - {""}, sheet.head[place + 1 :]
+        again = any(titles.intersection(map(fold, other)) for other in below if other != row)
+        under_title = header is None and place > sheet.filled[0]
+        fits = len(row) > 1 and not (under_title and (again or regularity < 0.5 or not below))
+        return fits, sheet.separator == ONE_COLUMN, regularity, len(row)
+
+    return max(sheets, key=merit)

@@ -1,201 +1,97 @@
-"""The roll of members: a table with a column that says who they are, or a plain list."""
+"""A list of members: a table with a column that says who they are, or a plain list."""
 
-import codecs
-import re
-from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import pairwise, takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from execvote import InputError
 from execvote.host import fold, located, require_file
-from execvote_plugins.toolkit.ballots.log import ReadingLog, listed, quoted
-from execvote_plugins.toolkit.ballots.raw import Column
-from execvote_plugins.toolkit.ballots.roll import Members, Roll, is_numbering
-from execvote_plugins.toolkit.ballots.spelling import identity
-from execvote_plugins.toolkit.ballots.weights import weight_of
-from execvote_plugins.toolkit.decoding import find_encoding, guess_warning
-from execvote_plugins.toolkit.tables.opening import is_workbook, open_table, sheets_of
-from execvote_plugins.toolkit.tables.sheet import Body, Row, Sheet, letter
-from execvote_plugins.toolkit.tables.vocabulary import role_by_title
+from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.names import identity
+from execvote_plugins.toolkit.ballots.roll import Members
+from execvote_plugins.toolkit.tables.opening import open_sheets
+from execvote_plugins.toolkit.tables.sheet import COMMENT, Sheet, letter
+from execvote_plugins.toolkit.tables.vocabulary import ADDRESS, TOTAL, kind_of, role_by_title
 
-_ADDRESS = re.compile(r"[^\s<>,;|]+@[^\s<>,;|]+")
-_DATA = re.compile(r"[\d@]")
-_TOTAL = re.compile(r"(grand )?(total|sum)s?\b[\s\d:=.,]*", re.IGNORECASE)
-_ROW_NUMBERS = {"row", "line", "index"}
 _MOST_TITLE_ROWS = 5
-_SEPARATORS = (",", ";", "tab", "|", "none")  # a list has no header to tell its own by
+_DATA = ("address", "code")
 
 
-def read_roll(
+def read_members(
     path: Path,
+    flag: str,
+    titles: Iterable[str | None],
     log: ReadingLog,
     encoding: str | None,
-    column: str | None,
-    weight_column: str | None = None,
-    flag: str = "--roll",
-) -> Roll:
-    """Every way to read the roll at `path`, or its `column`. `log` hears of a guessed encoding.
-
-    If some ways have a `weight_column`, only those are given. Errors name the `flag`.
-    """
+    column: str | None = None,
+) -> list[Members]:
+    """Every way to read the list at `path`, or its `column`. Its header may have some `titles`."""
+    known = {fold(title) for title in (*titles, column) if title and len(title) > 1}
     with located(f"{flag} {path}"):
         require_file(path)
-        code_page = None
-        if is_workbook(path):
-            sheets = sheets_of(path)
-        else:
-            encoding = _encoding(path, encoding, log)
-            sheets = [open_table(path, encoding=encoding, separator=s).sheet for s in _SEPARATORS]
-            code_page = None if encoding.startswith("utf") else encoding
-        several = len({sheet.name for sheet in sheets}) > 1
+        sheets = open_sheets(path, log, encoding, option="roll_encoding")
         readings: list[Members] = []
-        errors = []
         for sheet in sheets:
             try:
-                readings += _readings(sheet, column, weight_column, path.name, name_sheet=several)
-            except InputError as error:  # under a wrong separator, quotes may seem not to close
-                errors.append(error)
-        if errors and (several or len(errors) == len(sheets)):
-            raise errors[0]
-        if column is not None and not readings:
-            raise InputError(
-                f'--read roll_column: the roll has nothing in a column "{column}". '
-                "Give the column's title or its letter."
-            )
-        readings = [members for members in readings if members.weights] or readings
-        return Roll(path.name, readings, code_page, chosen=column is not None)
+                readings += _readings(sheet, known, path.name, log if sheet.name else ReadingLog())
+            except InputError:  # under a wrong separator, quotes may seem not to close
+                if sheet is sheets[-1] and not readings:
+                    raise
+        if column is not None:
+            readings = [members for members in readings if fold(column) in _names(members)]
+        if not readings:
+            where = "" if column is None else f' in a column "{column}" (a title or a letter)'
+            raise InputError(f"it lists nobody{where}. Put each member on a line.")
+        return readings
 
 
-def _encoding(path: Path, given: str | None, log: ReadingLog) -> str:
-    try:
-        encoding, guessed = find_encoding(path, given)
-        if given is not None:
-            path.read_bytes().decode(encoding)
-    except (InputError, UnicodeError):
-        cause = f'it cannot be read as "{given}"' if given else "its lines are in several encodings"
-        raise InputError(
-            f"{cause}. Save it as UTF-8, or give its encoding, such as cp1250, with "
-            "--roll-encoding."
-        ) from None
-    if guessed:
-        log.warn(guess_warning("The roll", encoding, "roll_encoding"))
-    return codecs.lookup(encoding).name
+def _names(members: Members) -> set[str]:
+    """The ways to name the column of `members`: by title or letter, maybe after its sheet."""
+    sheet, _, letters = members.column.rpartition("!")
+    return {fold(way) for own in (members.title, letters) for way in (own, f"{sheet}!{own}")}
 
 
-def _readings(
-    sheet: Sheet, wanted: str | None, weight_column: str | None, file: str, *, name_sheet: bool
-) -> Iterator[Members]:
-    """Each column under a header. Without one, entries of a kind may stand several to a line."""
-    where = f" on the sheet {quoted([sheet.name])}" if sheet.name else ""
-    prefix = f"{sheet.name}!" if name_sheet else ""
-    top = sheet.head[:_MOST_TITLE_ROWS]
-    header = next((place for place, row in enumerate(top) if any(map(role_by_title, row))), None)
-    weights_at = None
-    for place, row in enumerate(top if weight_column else ()):
-        if (key := fold(weight_column or "")) in (keys := list(map(fold, row))):
-            header, weights_at = place, keys.index(key)
-            break
-    titles = _unknown_header(top) if header is None else sheet.head[header]
-    lists: dict[str, dict[str, set[str]]] = {}
-    shared: dict[str, bool] = {}
-    body = sheet.body(0 if header is None else header + 1, len(titles) or 1)
-    cells_of = {letter(place): column for place, column in enumerate(body.columns)}
-    for place, column in enumerate(body.columns):
-        title, name = titles[place] if place < len(titles) else "", letter(place)
-        if place == weights_at or (wanted is None and fold(title) in _ROW_NUMBERS):
-            continue
-        ways = (title, name, f"{sheet.name}!{title}", f"{sheet.name}!{name}")
-        if wanted is not None and set(map(fold, ways)).isdisjoint(_alternatives(wanted)):
-            continue
-        cells = [cell for cell in column.values if cell]
-        addresses = [address for cell in cells if "@" in cell for address in _ADDRESS.findall(cell)]
-        entries = set(map(identity, [*cells, *addresses])) - {""}
-        if not entries:
-            continue
-        filled = int(column.where(bool).sum())
-        shared[name] = 3 * len(cells) <= 2 * filled
-        if len(titles) > 1 and title and header is not None:
-            place_name = f"the column {quoted([title])}{where}"
-            people, weights = partial(_rows_of_people, body, column, file), None
-            if weights_at is not None:
-                weights = partial(_weights, body, column, body.columns[weights_at], file)
-            yield Members(place_name, title, entries, prefix + name, shared[name], people, weights)
-            continue
-        kind = "addresses" if addresses else "codes" if re.search(r"\d", cells[-1]) else "names"
-        branches = kind == "names" and filled > len(cells)
-        if branches or is_numbering(entries) or (len(titles) > 1 and title):
-            kind = name
-        lists.setdefault(kind, {})[name] = entries
-    for columns in lists.values():
-        yield Members(
-            f"column{'s' if len(columns) > 1 else ''} {listed(list(columns))}{where}",
-            "",
-            set().union(*columns.values()),
-            "+".join(prefix + name for name in columns),
-            all(map(shared.get, columns)),
-            partial(_listed_people, [cells_of[name] for name in columns], header is None),
-        )
+def _readings(sheet: Sheet, known: set[str], file: str, log: ReadingLog) -> Iterator[Members]:
+    """Each column of `sheet`. Without a header, entries of one kind may stand several to a line."""
+    top = sheet.filled[:_MOST_TITLE_ROWS]
+    titled = [p for p in top if any(role_by_title(c) or fold(c) in known for c in sheet.head[p])]
+    header = max(titled, key=lambda place: sum(map(bool, sheet.head[place])), default=-1)
+    titles = list(sheet.head[header]) if titled else []
+    body = sheet.read(header + 1, len(titles) or 1, log)
+    body = body.without(body.columns[0].where(lambda c: COMMENT.match(c) or TOTAL.fullmatch(c)))
+    titles += [""] * (len(body.columns) - len(titles))
+    columns = [list(map(c.values.__getitem__, c.codes.tolist())) for c in body.columns]
+    cells = dict(zip(map(fold, titles), columns, strict=True))
+    prefix = f"{sheet.name}!" if sheet.name else ""
+    where = f" of the sheet {quoted([sheet.name])}" if sheet.name else f" of {file}"
+    for place, (title, column) in enumerate(zip(titles, columns, strict=True)):
+        if titled:
+            rows = _voters(["" if cell == title else cell for cell in column], several=False)
+            others = (row for row in zip(*columns, strict=True) if not row[place])
+            unnamed = sum(sum(map(bool, row)) >= min(2, len(row) - 1) for row in others)
+        else:
+            rows, unnamed = _voters(_without_title(column), several=True), 0
+        name = f"the column {quoted([title]) if title else letter(place)}{where}"
+        usual = role_by_title(title) in ("voter", "address", "name")
+        if rows:
+            yield Members(name, prefix + letter(place), title, usual, rows, cells, unnamed)
+    entries = [] if titled or not columns[1:] else [cell for column in columns for cell in column]
+    if len(set(map(kind_of, filter(None, entries)))) == 1:
+        letters = "+".join(prefix + letter(place) for place in range(len(columns)))
+        yield Members(f"all columns{where}", letters, "", False, _voters(entries, several=True), {})
 
 
-def _rows_of_people(body: Body, column: Column[str], file: str) -> set[str]:
-    """In a table each row is a member, even one with no entry in `column`: she may use paper.
-
-    A row with no entry that has nothing else but one cell, or a total, is taken for a note.
-    """
-    people = {_person(cell) for cell in column.values if cell and not _TOTAL.fullmatch(cell)}
-    for place in (~column.where(bool)).nonzero()[0].tolist():
-        cells = [other[place] for other in body.columns if other[place]]
-        if len(cells) >= min(2, len(body.columns) - 1) and not any(map(_TOTAL.match, cells)):
-            people.add(f"{file}, row {body.rows[place]}")
-    return people
+def _without_title(cells: list[str]) -> list[str]:
+    """A list without the words above its addresses or numbers."""
+    above = len(list(takewhile(lambda cell: kind_of(cell) not in _DATA, cells)))
+    return cells[above:] if above < len(cells) and above <= _MOST_TITLE_ROWS else cells
 
 
-def _listed_people(columns: Sequence[Column[str]], may_have_title: bool) -> set[str]:
-    """In a list each entry is a member. Words above addresses or numbers are its title."""
-    cells = {c for column in columns for c in column.values if c and not _TOTAL.fullmatch(c)}
-    addresses = [address for cell in cells if "@" in cell for address in _ADDRESS.findall(cell)]
-    words = {cell for cell in cells if not _DATA.search(cell)}
-    if 2 * len(addresses) > len(cells):
-        words = {cell for cell in cells if "@" not in cell}
-    if may_have_title and 2 * len(words) <= len(cells):
-        for column in columns:
-            filled = filter(None, map(column.__getitem__, range(len(column.codes))))
-            cells -= set(takewhile(words.__contains__, filled))
-    others = (cell for cell in cells if not _ADDRESS.search(cell))
-    return set(map(identity, [*addresses, *others])) - {""}
-
-
-def _person(cell: str) -> str:
-    address = _ADDRESS.search(cell) if "@" in cell else None
-    return identity(address[0] if address else cell)
-
-
-def _weights(body: Body, column: Column[str], weights: Column[str], file: str) -> dict[str, str]:
-    """Each entry's cell in `weights`. Raises `InputError` unless each member has one weight."""
-    found: dict[str, str] = {}
-    for place, row in enumerate(body.rows.tolist()):
-        if cell := column[place]:
-            with located(f"weight_column: the roll {file}, row {row}"):
-                weight = weight_of(weights[place])
-                for entry in map(identity, [cell, *_ADDRESS.findall(cell)]):
-                    if weight_of(found.setdefault(entry, weights[place])) != weight:
-                        raise InputError(
-                            "this member is listed above with another weight. Give her one row."
-                        )
-    return found
-
-
-def _alternatives(wanted: str) -> set[str]:
-    """The columns that `wanted` names: one, or several as in "A+B"."""
-    return set(map(fold, [wanted, *wanted.split("+")])) - {""}
-
-
-def _unknown_header(top: Sequence[Row]) -> Row:
-    """A row of words above numbers or addresses, whatever its language, or else no cells."""
-    for row, below in pairwise(top):
-        if any(map(_DATA.search, row)) and len(row) > 1:
-            break
-        if len(row) > 1 and any(a and _DATA.search(b) for a, b in zip(row, below, strict=False)):
-            return row
-    return ()
+def _voters(cells: Sequence[str], *, several: bool) -> dict[str, list[int]]:
+    """Each voter's rows. The addresses in one cell are `several` members, or else one's."""
+    rows: dict[str, list[int]] = {}
+    for row, cell in enumerate(cells):
+        addresses = ADDRESS.findall(cell) if "@" in cell else []
+        for voter in filter(None, map(identity, addresses or [cell])):
+            rows.setdefault(voter, []).append(len(rows) if several else row)
+    return rows

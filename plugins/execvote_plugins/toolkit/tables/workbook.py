@@ -1,33 +1,29 @@
-"""Workbooks: their sheets, and which of them hold the ballots and the nominees."""
+"""The sheets of a workbook.
 
+The library lays out a whole sheet before it tells its size, and gives nothing for an error or an
+uncalculated formula. So the raw file is looked at first.
+"""
+
+import functools
 import io
 import re
+import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+from xml.etree.ElementTree import Element, ParseError, iterparse
+
+import attrs
 
 from execvote import InputError
-from execvote.host import fold, located, match
-from execvote_plugins.toolkit.ballots.log import quoted
-from execvote_plugins.toolkit.tables.header import filled_rows, guess_header
-from execvote_plugins.toolkit.tables.sheet import Body, Sheet, head_of, read_body
-from execvote_plugins.toolkit.tables.vocabulary import (
-    NO_TICKS,
-    NOMINEE_COLUMN,
-    NUMBER,
-    OFFICE_COLUMN,
-    TICKS,
-    role_by_title,
-)
+from execvote_plugins.toolkit.ballots.log import ReadingLog, listed, quoted
+from execvote_plugins.toolkit.tables.sheet import Body, Sheet, head_of, letter, read_body
 
-MOST_BYTES = 500_000_000
+_MOST_BYTES = 500_000_000
 _MOST_CELLS = 50_000_000
-_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')  # one that closes itself has only a style
-_UNCALCULATED = re.compile(rb'(?<! t="str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
-_ODS_ERROR = re.compile(
-    rb':value-type="error"|<table:table-cell(?![^>]*:value-type=)[^>]* table:formula="'
-)
+_CELLS_OF_ANY_SHEET = 2_000_000  # a larger one must have something in one cell of twenty
 # An xls file has a record BOOLERR for an error, or FORMULA for one as a result. Each has its type,
 # its length, the cell's row, column and style, and then the value with the error's code.
 _ERROR_CODE = rb"[\x00\x07\x0f\x17\x1d\x24\x2a]"
@@ -36,83 +32,147 @@ _XLS_ERROR = re.compile(
     % (_ERROR_CODE, _ERROR_CODE),
     re.DOTALL,
 )
-_UNREADABLE = (
-    "The workbook has errors such as #REF!, or formulas that were never calculated. Such a "
-    "cell is read as empty: correct it in a spreadsheet program if it is part of a ballot."
-)
-_NOMINEES = re.compile(r"nomin|candida|kandida|מועמד")
-_BALLOTS = re.compile(r"ballot|vot(e|ing)|response|answer")
-_NOTES = re.compile(r"read ?me|notes?$|instruction|about|info|cover|help")
 
 
-def workbook_sheets(data: bytes) -> list[Sheet]:
-    """The visible sheets that hold anything."""
+@attrs.define
+class _Survey:
+    """What the raw file shows: `faulty` cells, and for an ods sheet the last rows of `merged` ones."""
+
+    faulty: list[str] = attrs.field(factory=list)
+    merged: dict[str, list[int]] = attrs.field(factory=dict)
+
+
+def workbook_sheets(path: Path, log: ReadingLog) -> list[Sheet]:
+    """The visible sheets that hold anything. `log` hears of the hidden ones."""
+    if path.stat().st_size > _MOST_BYTES:
+        raise InputError(
+            f"the workbook is over the limit of {_MOST_BYTES:,} bytes. Save it as CSV."
+        )
+    sheets, hidden = _opened(path.read_bytes())
+    if hidden:
+        log.notes.append(f"Hidden sheets, not read: {quoted(hidden)}.")
+    if not sheets:
+        raise InputError("the workbook has no visible sheet with anything in it. Save it again.")
+    return sheets
+
+
+@functools.lru_cache(maxsize=1)  # every format looks at the same file in turn
+def _opened(data: bytes) -> tuple[list[Sheet], list[str]]:
     import python_calamine as calamine
 
     try:
-        if data.startswith(b"PK"):
-            unreadable = _examine(zipfile.ZipFile(io.BytesIO(data)))
-        else:
-            unreadable = bool(_XLS_ERROR.search(data))
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        survey = _surveyed(data)
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         visible = {
             about.name: about.visible == calamine.SheetVisibleEnum.Visible
             for about in book.sheets_metadata
             if about.typ == calamine.SheetTypeEnum.WorkSheet
         }
-        hidden = [name for name in visible if not visible[name]]
-        sheets = [
-            _sheet(book.get_sheet_by_name(name), [_UNREADABLE] if unreadable else [], hidden)
-            for name in visible
-            if visible[name]
-        ]
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+        sheets = [_sheet(book.get_sheet_by_name(n), survey) for n in visible if visible[n]]
+    except InputError:
+        raise
+    except (
+        *(calamine.CalamineError, zipfile.BadZipFile, zlib.error),
+        *(ParseError, RuntimeError, ValueError),
+    ) as error:
         raise InputError(
             f"this is no workbook that can be read ({error}). If it is an archive, unpack it; "
             "if it has a password or is damaged, save it again as xlsx or CSV."
         ) from error
-    return [sheet for sheet in sheets if filled_rows(sheet.head)]
+    return [s for s in sheets if s.filled], [name for name in visible if not visible[name]]
 
 
-def _examine(archive: zipfile.ZipFile) -> bool:
-    """Refuse a workbook past the limits, and say whether some cell would wrongly pass for empty."""
-    size = sum(entry.file_size for entry in archive.infolist())
-    if size > MOST_BYTES:
-        raise InputError(
-            f"the workbook unpacks to {size:,} bytes, more than the limit of {MOST_BYTES:,}. "
-            "Save the ballots as CSV."
-        )
-    unreadable = False
+def _surveyed(data: bytes) -> _Survey:
+    """Look at the raw file. Raises `InputError` for a workbook past the limits."""
+    survey = _Survey()
+    if not data.startswith(b"PK"):  # an xls sheet is small enough in any case
+        survey.faulty += ["some cell"] if _XLS_ERROR.search(data) else []
+        return survey
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(entry.file_size for entry in archive.infolist()) > _MOST_BYTES:
+        raise InputError(f"the workbook unpacks to over {_MOST_BYTES:,} bytes. Save it as CSV.")
     for name in archive.namelist():
-        if name == "content.xml":  # all sheets of an ods file
-            unreadable = bool(_ODS_ERROR.search(archive.read(name)))
-        if "worksheets/" not in name or not name.endswith(".xml"):
+        if name == "content.xml":
+            _survey_ods(archive.open(name), survey)
+        elif re.search(r"sheet[^/]*\.bin$", name):
+            raise InputError("this is an xlsb file. Save it as xlsx or CSV.")
+        elif re.search(r"(worksheets/|sheet)[^/]*\.xml$", name):
+            _survey_xlsx(archive.open(name), survey)
+    return survey
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _survey_xlsx(file: IO[bytes], survey: _Survey) -> None:
+    number = rows = columns = filled = 0
+    for _, row in iterparse(file):
+        if not row.tag.endswith("}row"):
             continue
-        columns = rows = 0
-        with archive.open(name) as file:
-            while block := file.read(1 << 22) + file.readline(1 << 10):
-                cells = _CELL.findall(block)
-                columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
-                rows = max([rows, *map(int, {row for _, row in cells})])
-                unreadable = unreadable or _has_unreadable_cell(block)
-        # A sheet takes memory for its whole rectangle, so one far cell could exhaust it.
-        if columns * rows > _MOST_CELLS:
-            raise InputError(
-                f"a sheet spans {rows:,} rows and {columns:,} columns, more than the limit "
-                f"of {_MOST_CELLS:,} cells. Delete stray cells, or save the ballots as CSV."
-            )
-    return unreadable
+        number, place = int(row.get("r") or number + 1), 0
+        for cell in row:
+            letters, number = _reference(cell.get("r"), number)
+            place = _column_number(letters) or place + 1
+            if len(cell):
+                rows, columns, filled = max(rows, number), max(columns, place), filled + 1
+                if cell.get("t") == "e" or (cell[0].tag.endswith("}f") and _lacks_value(cell)):
+                    survey.faulty.append(f"{letter(place - 1)}{number}")
+        row.clear()
+    _require_dense(rows, columns, filled)
 
 
-def _has_unreadable_cell(xml: bytes) -> bool:
-    return b' t="e"' in xml or (b"</f>" in xml and bool(_UNCALCULATED.search(xml)))
+def _reference(text: str | None, row: int) -> tuple[str, int]:
+    """The letters and the row in a reference such as "B7", which a cell may lack."""
+    letters = (text or "").rstrip("0123456789")
+    return letters, int(text[len(letters) :]) if text else row
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((code - ord("A") + 1) * 26**place for place, code in enumerate(reversed(letters)))
+@functools.cache
+def _column_number(letters: str) -> int:
+    return sum((ord(x) - ord("A") + 1) * 26**power for power, x in enumerate(letters.upper()[::-1]))
 
 
-def _sheet(source: Any, warnings: Sequence[str], hidden: Sequence[str]) -> Sheet:
+def _lacks_value(formula_cell: Element) -> bool:
+    """Whether it was never calculated. One that gave an empty text says so in its type."""
+    return len(formula_cell) < 2 or not (formula_cell[1].text or formula_cell.get("t") == "str")
+
+
+def _survey_ods(file: IO[bytes], survey: _Survey) -> None:
+    number = rows = columns = filled = 0
+    merged: list[int] = []
+    for _, element in iterparse(file):
+        own = {_local(key): value for key, value in element.items()}
+        if element.tag.endswith("}table-row"):
+            number, place = number + int(own.get("number-rows-repeated", 1)), 0
+            for cell in element:
+                about = {_local(key): value for key, value in cell.items()}
+                place += int(about.get("number-columns-repeated", 1))
+                if len(cell) or about.keys() & {"value-type", "value", "formula"}:
+                    rows, columns, filled = number, max(columns, place), filled + 1
+                types = [value for key, value in cell.items() if key.endswith("}value-type")]
+                if "error" in types or ("formula" in about and not types and not len(cell)):
+                    survey.faulty.append(f"{letter(place - 1)}{number}")
+                if (span := int(about.get("number-rows-spanned", 1))) > 1:
+                    merged.append(number + span - 1)
+            element.clear()
+        elif element.tag.endswith("}table"):
+            _require_dense(rows, columns, filled)
+            survey.merged[own.get("name", "")], merged = merged, []
+            number = rows = columns = filled = 0
+
+
+def _require_dense(rows: int, columns: int, filled: int) -> None:
+    """A sheet takes memory for its whole rectangle, so one far cell could exhaust it."""
+    if rows * columns > min(_MOST_CELLS, max(_CELLS_OF_ANY_SHEET, 20 * filled)):
+        raise InputError(
+            f"a sheet reaches to row {rows:,} and column {letter(columns - 1)}, which is past the "
+            f"limit for its {filled:,} filled cells. Delete stray cells, or save the ballots as CSV."
+        )
+
+
+def _sheet(source: Any, survey: _Survey) -> Sheet:
     def rows() -> Iterator[list[str]]:
         if source.start is None:
             return
@@ -121,109 +181,26 @@ def _sheet(source: Any, warnings: Sequence[str], hidden: Sequence[str]) -> Sheet
         for row in source.iter_rows():
             yield margin + [cell if type(cell) is str else _text(cell) for cell in row]
 
-    def body(start: int, width: int) -> Body:
+    def read(start: int, width: int, log: ReadingLog) -> Body:
+        if survey.faulty:
+            log.stop(
+                "The workbook has an error such as #REF!, or a formula that was never calculated, "
+                f"in {listed(survey.faulty)}. That would be read as empty: correct it if it is "
+                "part of a ballot.",
+                acceptable=True,
+            )
+        ranges = source.merged_cell_ranges or ()
+        ends = [end[0] + 1 for top, end in ranges if end[0] > top[0]]
+        if ends := sorted({n for n in ends + survey.merged.get(source.name, []) if n > start}):
+            log.stop(
+                f"Cells are merged down to {log.place(ends)}, and only the first row would have "
+                "their text. Unmerge and fill them if they are part of a ballot.",
+                acceptable=True,
+            )
         return read_body(rows(), start, width)
 
-    return Sheet(head_of(rows()), body, source.name, warnings=warnings, hidden=hidden)
+    return Sheet(head_of(rows()), read, source.name)
 
 
 def _text(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
-def choose_sheets(sheets: Sequence[Sheet], wanted: str | None) -> tuple[Sheet, Sheet | None]:
-    """The sheet of ballots, and the sheet of nominees if there is one."""
-    if not sheets:
-        raise InputError("the workbook has no visible sheet with anything in it. Save it again.")
-    by_name = {sheet.name: sheet for sheet in sheets}
-    if wanted is not None:
-        with located("--sheet"):
-            ballots = by_name[match(wanted, by_name, "sheet")]
-    else:
-        ballots = _ballot_sheet(sheets)
-    return ballots, next((s for s in sheets if _lists_nominees(s, ballots)), None)
-
-
-def nominee_sheet(sheets: Sequence[Sheet]) -> Sheet:
-    """The sheet to read when the whole workbook is given as the list of nominees."""
-    named = [sheet for sheet in sheets if _NOMINEES.search(fold(sheet.name))]
-    if len(named) == 1:
-        return named[0]
-    ballots, nominees = choose_sheets(sheets, None)
-    return nominees or ballots
-
-
-def _ballot_sheet(sheets: Sequence[Sheet]) -> Sheet:
-    left = [s for s in sheets if not any(_lists_nominees(s, other) for other in sheets)]
-    left = [s for s in left if not _NOTES.match(fold(s.name))] or left or list(sheets)
-    likely = [sheet for sheet in left if _BALLOTS.search(fold(sheet.name))]
-    likely = likely or [sheet for sheet in left if _has_repeats(sheet)] or left
-    titles = _columns(likely[0]).keys()
-    # A sheet with the same header may hold more ballots, which must not be dropped.
-    rivals = [s for s in left if s in likely or _columns(s).keys() == titles]
-    if len(rivals) > 1:
-        raise InputError(
-            f"the sheets {quoted(sheet.name for sheet in rivals)} could each hold the ballots. "
-            "Name each sheet to count with --sheet."
-        )
-    return likely[0]
-
-
-def holds_more_ballots(sheet: Sheet, ballots: Sheet) -> bool:
-    """Whether `sheet` has an office or the names of `ballots`, and has them as votes.
-
-    Votes come again, or stand under all the same offices. A tally has each name once.
-    """
-    cast = {t: _names(cells) for t, cells in _columns(ballots).items() if not role_by_title(t)}
-    offices = {title for title, names in cast.items() if len(set(names)) < len(names)}
-    voted = {name for title in offices for name in cast[title] if not NUMBER.fullmatch(name)}
-    voted -= TICKS | NO_TICKS
-    own = {title: _names(cells) for title, cells in _columns(sheet).items()}
-    if len(offices) > 1 and all(len(own.get(title, ())) > 1 for title in offices):
-        return not any(NUMBER.fullmatch(name) for title in offices for name in own[title])
-    return any(
-        title in offices or 2 * sum(name in voted for name in names) >= len(names)
-        for title, names in own.items()
-        if len(set(names)) < len(names)
-    )
-
-
-def _names(cells: Sequence[str]) -> list[str]:
-    return [name for cell in cells for name in map(str.strip, re.split("[;,]", cell)) if name]
-
-
-def _columns(sheet: Sheet) -> dict[str, list[str]]:
-    """The first cells under each title."""
-    header = guess_header(sheet.head) or 0
-    below = sheet.head[header + 1 :]
-    return {
-        fold(title): [fold(row[column]) for row in below if row[column]]
-        for column, title in enumerate(sheet.head[header])
-        if title
-    }
-
-
-def _has_repeats(sheet: Sheet) -> bool:
-    return any(len(set(cells)) < len(cells) for cells in _columns(sheet).values())
-
-
-def _lists_nominees(sheet: Sheet, ballots: Sheet) -> bool:
-    if sheet is ballots:
-        return False
-    own, cast = _columns(sheet), _columns(ballots)
-    offices = [name for title in own if OFFICE_COLUMN.fullmatch(title) for name in own[title]]
-    if offices and any(map(NOMINEE_COLUMN.fullmatch, own)):
-        asked = all(any(office in question for question in cast) for office in offices)
-        return asked or bool(_NOMINEES.search(fold(sheet.name)))
-    if not any(title in question for title in own for question in cast):
-        return False
-    if _NOMINEES.search(fold(sheet.name)):
-        return not _NOMINEES.search(fold(ballots.name)) or _has_repeats(ballots)
-    # With no name to go by, it must list each name once, and have every name that was marked.
-    if _has_repeats(sheet) or not _has_repeats(ballots) or any(map(role_by_title, own)):
-        return False
-    return not _BALLOTS.search(fold(sheet.name)) and all(
-        title in cast
-        and {name.strip() for cell in cast[title] for name in cell.split(";")} <= {"", *names}
-        for title, names in own.items()
-    )

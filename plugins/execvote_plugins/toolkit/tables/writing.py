@@ -8,7 +8,7 @@ import numpy as np
 from execvote import Candidate, Election
 from execvote.host import fold, plural, require_size
 from execvote_plugins.toolkit.ballots.log import quoted
-from execvote_plugins.toolkit.ballots.marks import alphabetical
+from execvote_plugins.toolkit.ballots.names import alphabetical
 from execvote_plugins.toolkit.ballots.raw import Column, Names, side_by_side
 from execvote_plugins.toolkit.tables.cells import guarded, join_names
 from execvote_plugins.toolkit.tables.vocabulary import NUMBERING

@@ -1,0 +1,162 @@
+"""The exports of form tools. Each is known by its English titles, or by its ids."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from os.path import commonprefix
+from typing import TYPE_CHECKING, ClassVar
+
+from execvote_plugins.formats.preset import (
+    Header,
+    Heading,
+    NoBallot,
+    Preset,
+    Rows,
+    heading_of,
+    stacked,
+)
+
+if TYPE_CHECKING:
+    from execvote_plugins.toolkit.tables.vocabulary import Role
+
+_UNSUBMITTED = "it was never submitted"
+
+
+class GoogleForms(Preset):
+    """An export of Google Forms, as downloaded or as saved through Sheets."""
+
+    name: ClassVar[str] = "google-forms"
+    tool = "an export of Google Forms"
+    sureness = 30  # others have such a column too
+    own_columns: ClassVar[Mapping["Role", str]] = {
+        "time": "timestamp",
+        "address": "emailaddress|username",
+        "other": "totalscore",
+    }
+
+    @classmethod
+    def is_signed(cls, row: Sequence[str]) -> bool:
+        titles = [cell for cell in row if cell]
+        return len(titles) > 1 and Heading(titles[0]).key == "timestamp"
+
+
+class MicrosoftForms(Preset):
+    """An export of Microsoft Forms."""
+
+    name: ClassVar[str] = "microsoft-forms"
+    tool = "an export of Microsoft Forms"
+    signature = ("starttime", "completiontime")
+    own_columns: ClassVar[Mapping["Role", str]] = {
+        "serial": "id",
+        "time": "completiontime",
+        "address": "email",
+        "other": "starttime|lastmodifiedtime|name|language|totalpoints|quizfeedback",
+    }
+
+
+class NextcloudForms(Preset):
+    """An export of Nextcloud Forms."""
+
+    name: ClassVar[str] = "nextcloud-forms"
+    tool = "an export of Nextcloud Forms"
+    signature = ("userdisplayname", "timestamp")
+    own_columns: ClassVar[Mapping["Role", str]] = {
+        "voter": "userid",
+        "name": "userdisplayname",
+        "time": "timestamp",
+    }
+
+
+class LimeSurvey(Preset):
+    """An export of LimeSurvey, with a column "Office [Candidate]" for each candidate."""
+
+    name: ClassVar[str] = "limesurvey"
+    tool = "an export of LimeSurvey"
+    signature = ("submitdate|datesubmitted", "lastpage|startlanguage|seed")
+    own_columns: ClassVar[Mapping["Role", str]] = {
+        "serial": "id|responseid",
+        "voter": "token|accesscode",
+        "time": "submitdate|datesubmitted",
+        "other": (
+            "startdate|datestarted|datestamp|datelastaction|ipaddr(ess)?|refurl|referrerurl"
+            "|lastpage|startlanguage|seed|totaltime|interviewtime|(group|question)time.*"
+        ),
+    }
+    no_ballots = (NoBallot("submitdate|datesubmitted", "|n", _UNSUBMITTED),)
+    no_marks = ("n/a",)
+
+
+class SurveyMonkey(Preset):
+    """An export of SurveyMonkey, or any grid with the offices above their candidates."""
+
+    name: ClassVar[str] = "surveymonkey"
+    tool = "an export with two header rows, as from SurveyMonkey"
+    signature = ("respondentid", "collectorid")
+    sureness = 60
+    own_columns: ClassVar[Mapping["Role", str]] = {
+        "serial": "respondentid",
+        "time": "enddate",
+        "address": "emailaddress",
+        "other": r"startdate|ipaddress|firstname|lastname|collectorid|customdata\d*",
+    }
+
+    def headers(self, head: Rows, row: int) -> Iterator[Header]:
+        below = next((place for place in range(row + 1, len(head)) if any(head[place])), row)
+        headings = stacked(head[row], head[below])
+        for place, heading in enumerate(headings):
+            if heading.name in ("Response", "Open-Ended Response"):  # the names stand below
+                headings[place] = Heading(heading.question, heading.question)
+        yield Header(row, below + 1, headings)
+
+
+class Qualtrics(Preset):
+    """An export of Qualtrics. Its header has a row of ids, one of questions, and maybe a third."""
+
+    name: ClassVar[str] = "qualtrics"
+    tool = "an export of Qualtrics"
+    signature = ("recordeddate", "responseid")
+    sureness = 70
+    joiner = r";|,(?!\s)"  # a comma with a space after it is part of a name
+    own_columns: ClassVar[Mapping["Role", str]] = {
+        "serial": "responseid",
+        "voter": "externalreference|externaldatareference",
+        "time": "recordeddate",
+        "address": "recipientemail",
+        "other": (
+            "startdate|enddate|ipaddress|recipient(first|last)name|location(latitude|longitude)"
+            "|status|progress|duration(inseconds)?|finished|distributionchannel|userlanguage"
+            r"|qrecaptchascore|q\w*?do\d*"  # the last is a question's display order
+        ),
+    }
+    no_ballots = (
+        NoBallot("status", "survey preview|survey test|spam|1|2|8|9|17", "a preview, test or spam"),
+        NoBallot("distributionchannel", "preview|test", "a preview, test or spam"),
+        NoBallot("finished", "0|false|falsch|faux|falso", _UNSUBMITTED),
+    )
+
+    def headers(self, head: Rows, row: int) -> Iterator[Header]:
+        places = [place for place in range(row, len(head)) if any(head[place])][:3]
+        if len(places) < 2 or any(re.match(r"\d{4}-\d\d", cell) for cell in head[places[1]]):
+            yield from super().headers(head, row)  # it was cut down to one row
+            return
+        if not any("ImportId" in cell for cell in head[places[-1]]):  # a workbook has no third
+            del places[2:]
+        texts: dict[str, list[str]] = {}
+        columns = []
+        for code, cell in zip_longest(head[row], head[places[1]], fillvalue=""):
+            text = re.sub(" [-–] Selected Choice", "", heading_of(cell).title)
+            box = re.fullmatch(r"(.+)_\d+", code) if re.search(" [-–] ", text) else None
+            columns.append((code, text, box and box[1]))
+            texts.setdefault(box[1] if box else "", []).append(text)
+        headings = [
+            _box(text, texts[question]) if question else Heading(text, code=code)
+            for code, text, question in columns
+        ]
+        yield Header(row, places[-1] + 1, headings)
+
+
+def _box(text: str, siblings: Sequence[str]) -> Heading:
+    """The heading "Office - Candidate". The office is what all its `siblings` start with."""
+    shared = list(re.finditer(" [-–] ", commonprefix(siblings))) if siblings[1:] else []
+    dash = shared[-1] if shared else next(re.finditer(" [-–] ", text))
+    return Heading(text, text[: dash.start()], text[dash.end() :])

@@ -1,0 +1,108 @@
+"""The rows of a table that are no ballots. Each is set aside, with its reason."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from execvote.host import fold
+from execvote_plugins.formats.preset import Header, Preset
+from execvote_plugins.toolkit.ballots.log import ReadingLog
+from execvote_plugins.toolkit.ballots.raw import Column, Mask
+from execvote_plugins.toolkit.tables.sheet import COMMENT, Body, Row, Sheet
+from execvote_plugins.toolkit.tables.vocabulary import TOTAL, kind_of
+
+_SAMPLE = 1000
+
+
+def set_aside(body: Body, rows: Mask, reason: str, log: ReadingLog) -> Body:
+    """`body` without these `rows`."""
+    log.set_aside(body.rows[rows], reason)
+    return body.without(rows)
+
+
+def read_rows(
+    sheet: Sheet, header: Header, log: ReadingLog, marks: Collection[str] = ()
+) -> tuple[Body, bool]:
+    """The rows under `header` but for comments and the header again, and whether it came again.
+
+    A row that repeats the header may be a ballot, where all its cells are `marks` or tick a box by
+    its name, as other rows do.
+    """
+    body = sheet.read(header.end, len(header.headings), log)
+    first = body.columns[0]
+    if any(mark in "".join(first.values) for mark in "#`="):
+        body = set_aside(body, first.where(COMMENT.match), "a comment", log)
+    again = np.zeros(len(body.rows), np.bool_)
+    for row in filter(any, sheet.head[: header.end]):
+        same = _rows_like(row, body)
+        if same.any() and not all(
+            cell in marks or _ticks_by_name(cell, column, same)
+            for cell, column in zip(map(fold, row), body.columns, strict=False)
+            if cell
+        ):
+            again |= same
+    return set_aside(body, again, "the header again", log), bool(again.any())
+
+
+def _rows_like(row: Row, body: Body) -> Mask:
+    same = np.ones(len(body.rows), np.bool_)
+    cells = [*row, *[""] * (len(body.columns) - len(row))]
+    # The columns with the fewest different cells rule out most rows at least cost.
+    for cell, column in sorted(
+        zip(cells, body.columns, strict=False), key=lambda p: len(p[1].values)
+    ):
+        if same.any():
+            same &= _equals(column, fold(cell))
+    return same
+
+
+def _equals(column: Column[str], key: str) -> Mask:
+    return column.where(lambda cell: fold(cell) == key)
+
+
+def _ticks_by_name(key: str, column: Column[str], but: Mask) -> bool:
+    return bool((_equals(column, key) & ~but).any()) and set(map(fold, column.values)) <= {key, ""}
+
+
+def without_unfinished(body: Body, header: Header, options: Preset, log: ReadingLog) -> Body:
+    """`body` without the rows that the tool marks as no ballots, such as previews."""
+    for column, cell, reason in options.no_ballots:
+        found, pattern = np.zeros(len(body.rows), np.bool_), re.compile(cell, re.IGNORECASE)
+        for heading, cells in zip(header.headings, body.columns, strict=False):
+            if re.fullmatch(column, heading.key):
+                found |= cells.where(pattern.fullmatch)
+        body = set_aside(body, found, reason, log)
+    return body
+
+
+def without_remarks(body: Body, votes: Sequence[int], log: ReadingLog) -> Body:
+    """`body` without totals, and without remarks that would pass for blank ballots.
+
+    Such a remark stands alone in its row, outside the columns of `votes`, and is unlike the other
+    cells of its column.
+    """
+    others = [column for place, column in enumerate(body.columns) if place not in votes]
+    if not others:
+        return body
+    filled = np.sum([_filled(column) for column in body.columns], axis=0, dtype=np.int32)
+    totals, remarks = np.zeros((2, len(body.rows)), np.bool_)
+    for column in others:
+        if re.search("total|sum", "".join(column.values).lower()):
+            totals |= column.where(TOTAL.fullmatch) & ~_after_text(body, column)
+        if (alone := (filled == 1) & _filled(column)).any():
+            usual = np.flatnonzero((filled > 1) & _filled(column))[:_SAMPLE]
+            kinds = {kind_of(column[row]) for row in usual} or {"code", "time", "address"}
+            remarks[[row for row in np.flatnonzero(alone) if kind_of(column[row]) not in kinds]] = 1
+    body = set_aside(body, remarks | totals, "a remark or totals, not a ballot", log)
+    return body
+
+
+def _filled(column: Column[str]) -> Mask:
+    return np.ones(len(column.codes), np.bool_) if all(column.values) else column.where(bool)
+
+
+def _after_text(body: Body, column: Column[str]) -> Mask:
+    """The rows that have something to the left of `column`."""
+    before = body.columns[: body.columns.index(column)]
+    return np.logical_or.reduce([np.zeros(len(body.rows), np.bool_), *map(_filled, before)])  # type: ignore[no-any-return]

@@ -1,0 +1,48 @@
+"""What a reading could not explain, and the one message that lists it all."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from execvote import InputError
+from execvote.host import plural
+from execvote_plugins.toolkit.ballots.options import as_flags
+
+_MOST_LINES = 200
+_TERMS_ONLY = {"weight_column", "reopen"}
+
+
+class Stop(NamedTuple):
+    """A `cause` in sentences, and the `choices` of options of which each would settle it.
+
+    `--accept` overrules one that is `acceptable`. One that questions a draft names its `office`,
+    and the `names` there unless it questions the whole office.
+    """
+
+    cause: str
+    choices: Sequence[Mapping[str, Any]] = ()
+    acceptable: bool = False
+    office: str | None = None
+    names: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        ways = list(map(_typed, self.choices))
+        if self.acceptable:
+            ways.append("--accept REASON if it is right as it is")
+        return f"{self.cause} Give {', or '.join(ways)}." if ways else self.cause
+
+
+def _typed(choice: Mapping[str, Any]) -> str:
+    if choice.keys() <= _TERMS_ONLY:
+        return " ".join(f'{key} = "{value}" in the terms' for key, value in choice.items())
+    return as_flags(choice)
+
+
+def unexplained(stops: Sequence[Stop]) -> InputError:
+    """The error that lists all `stops`, one to a line."""
+    lines = list(dict.fromkeys(map(str, stops)))
+    if len(lines) == 1:
+        return InputError(lines[0])
+    heading = f"nothing is counted until {plural(len(lines), 'thing')} are explained:"
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"And {len(lines) - _MOST_LINES:,} more. Is this the right file?"]
+    return InputError("\n- ".join([heading, *lines]))
