@@ -66,9 +66,7 @@ def read_text(path: Path) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise InputError(
-            f"byte {error.start + 1} is not {encoding.removesuffix('-sig')} text. Save the file as UTF-8."
-        ) from error
+        raise InputError(f"byte {error.start + 1} is no text. Save the file as UTF-8.") from error
     return re.sub(r"\r+\n?", "\n", text)
 
 

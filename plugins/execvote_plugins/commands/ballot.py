@@ -48,6 +48,9 @@ def ballot(
     limit_per_office: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Say that an office may have N names.")
     ] = None,
+    ignore: Annotated[
+        list[str] | None, repeated("--ignore", "COLUMN", "Leave out a column of the nominees.")
+    ] = None,
     withdrawn: Annotated[
         list[str] | None, repeated("--withdrawn", "OFFICE=NAME", "Leave a nominee off the paper.")
     ] = None,
@@ -69,6 +72,7 @@ def ballot(
         "title": title,
         "seats": _seats(seats),
         "one_office_each": one_office_each,
+        "ignore": ignore,
         "limit": limit,
         "limit_per_office": limit_per_office,
     }

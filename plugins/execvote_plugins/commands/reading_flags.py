@@ -124,7 +124,9 @@ class ReadingFlags:
             "project_names": self.project_names or None,
             "own_options": None,
         }
-        given = {key: value for key, value in options.items() if value not in (None, [], {})}
+        given: dict[str, Any] = {
+            key: value for key, value in options.items() if value not in (None, [], {})
+        }
         for typed, value in pairs("--read", self.own_options).items():
             key = fold(typed).replace("-", "_")
             if key in given or key in _NO_FORMAT_OPTIONS:
@@ -157,7 +159,8 @@ def require_declared(reading: Reading, file: Path, options: Mapping[str, Any]) -
     if reading.details.get("draft"):
         raise InputError(
             "the candidates are only a draft, taken from the ballots, so nothing was written. "
-            f"Declare them with --nominees, or in the terms that this drafts: {way_to_terms(file, options)}"
+            "Declare them with --nominees, or in the terms that this drafts: "
+            f"{way_to_terms(file, options)}"
         )
     if reading.unsettled and "accept" not in options:
         raise InputError(

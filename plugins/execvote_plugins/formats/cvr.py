@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, ClassVar
 import attrs
 
 from execvote.host import fold, located, match
-from execvote_plugins.formats.preset import Header, Heading, NoBallot, Preset, Rows, heading_of
+from execvote_plugins.formats.preset import Header, Heading, NoBallot, Rows, heading_of
+from execvote_plugins.formats.table import MatchedTable
 from execvote_plugins.toolkit import Contest, ReadingLog
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.raw import Numbers
@@ -33,7 +34,7 @@ _BOX = re.compile(
 )
 
 
-class _Record(Preset):
+class _Record(MatchedTable):
     """What all machines share: an overvote is void, and a write-in with no name is no mark."""
 
     sureness = 80

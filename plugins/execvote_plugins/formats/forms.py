@@ -3,18 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
-from os.path import commonprefix
 from typing import TYPE_CHECKING, ClassVar
 
-from execvote_plugins.formats.preset import (
-    Header,
-    Heading,
-    NoBallot,
-    Preset,
-    Rows,
-    heading_of,
-    stacked,
-)
+from execvote_plugins.formats.preset import Header, Heading, NoBallot, Rows, heading_of, stacked
+from execvote_plugins.formats.table import MatchedTable
 
 if TYPE_CHECKING:
     from execvote_plugins.toolkit.tables.vocabulary import Role
@@ -22,7 +14,7 @@ if TYPE_CHECKING:
 _UNSUBMITTED = "it was never submitted"
 
 
-class GoogleForms(Preset):
+class GoogleForms(MatchedTable):
     """An export of Google Forms, as downloaded or as saved through Sheets."""
 
     name: ClassVar[str] = "google-forms"
@@ -40,7 +32,7 @@ class GoogleForms(Preset):
         return len(titles) > 1 and Heading(titles[0]).key == "timestamp"
 
 
-class MicrosoftForms(Preset):
+class MicrosoftForms(MatchedTable):
     """An export of Microsoft Forms."""
 
     name: ClassVar[str] = "microsoft-forms"
@@ -54,7 +46,7 @@ class MicrosoftForms(Preset):
     }
 
 
-class NextcloudForms(Preset):
+class NextcloudForms(MatchedTable):
     """An export of Nextcloud Forms."""
 
     name: ClassVar[str] = "nextcloud-forms"
@@ -67,7 +59,7 @@ class NextcloudForms(Preset):
     }
 
 
-class LimeSurvey(Preset):
+class LimeSurvey(MatchedTable):
     """An export of LimeSurvey, with a column "Office [Candidate]" for each candidate."""
 
     name: ClassVar[str] = "limesurvey"
@@ -86,7 +78,7 @@ class LimeSurvey(Preset):
     no_marks = ("n/a",)
 
 
-class SurveyMonkey(Preset):
+class SurveyMonkey(MatchedTable):
     """An export of SurveyMonkey, or any grid with the offices above their candidates."""
 
     name: ClassVar[str] = "surveymonkey"
@@ -109,7 +101,7 @@ class SurveyMonkey(Preset):
         yield Header(row, below + 1, headings)
 
 
-class Qualtrics(Preset):
+class Qualtrics(MatchedTable):
     """An export of Qualtrics. Its header has a row of ids, one of questions, and maybe a third."""
 
     name: ClassVar[str] = "qualtrics"
@@ -157,6 +149,7 @@ class Qualtrics(Preset):
 
 def _box(text: str, siblings: Sequence[str]) -> Heading:
     """The heading "Office - Candidate". The office is what all its `siblings` start with."""
-    shared = list(re.finditer(" [-–] ", commonprefix(siblings))) if siblings[1:] else []
-    dash = shared[-1] if shared else next(re.finditer(" [-–] ", text))
+    dashes = list(re.finditer(" [-–] ", text))
+    shared = [dash for dash in dashes if all(s.startswith(text[: dash.end()]) for s in siblings)]
+    dash = shared[-1] if shared and siblings[1:] else dashes[0]
     return Heading(text, text[: dash.start()], text[dash.end() :])

@@ -1,4 +1,4 @@
-"""What the formats for tables share: their options, and the data that sets one tool apart.
+"""What the matcher asks of a table's format: its options, and the data that sets a tool apart.
 
 The formats are imported at every start, so they import the code that reads a table on first use.
 """
@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 import attrs
 
 from execvote.host import fold
-from execvote_plugins.toolkit import Contest, RawBallots, ReadingLog, TableFormat
-from execvote_plugins.toolkit.ballots.declaration import Declaration
+from execvote_plugins.toolkit import Contest, ReadingLog, TableFormat
 from execvote_plugins.toolkit.ballots.options import at_least_one
 from execvote_plugins.toolkit.ballots.raw import Numbers
 from execvote_plugins.toolkit.election_file import has_election_tables
@@ -88,7 +87,7 @@ class Preset(TableFormat):
     The tool is known by a row that has a key for each pattern of its `signature`, with so much
     `sureness`. `own_columns` has patterns for the keys of its bookkeeping, and `no_ballots` tells
     the rows that are none. A cell with one of its `no_marks` is empty, and `joiner` is the pattern
-    between a cell's names, if it is known. Names are `typed` by people, or else by a `machine`.
+    between a cell's names, if it is known. Names come from people, or from a `machine`.
     """
 
     approve_top: int | None = attrs.field(default=None, validator=at_least_one)
@@ -134,10 +133,3 @@ class Preset(TableFormat):
 
     def finish(self, contest: Contest, most: int, rows: Numbers, log: ReadingLog) -> None:
         """Apply the tool's own rules to a `contest`, in which a ballot may mark at `most` names."""
-
-    def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
-        from execvote_plugins.formats.tables.matcher import read_table
-
-        if self.tool:
-            log.notes.append(f"Read as {self.tool}.")
-        return read_table(path, self, declared, log)

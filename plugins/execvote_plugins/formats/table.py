@@ -5,10 +5,23 @@ from pathlib import Path
 from typing import ClassVar
 
 from execvote_plugins.formats.preset import Header, Preset, Rows, stacked
+from execvote_plugins.toolkit import RawBallots, ReadingLog
+from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.election_file import has_election_tables
 
 
-class BallotTable(Preset):
+class MatchedTable(Preset):
+    """The base of the formats that the matcher reads."""
+
+    def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
+        from execvote_plugins.formats.tables.matcher import read_table
+
+        if self.tool:
+            log.notes.append(f"Read as {self.tool}.")
+        return read_table(path, self, declared, log)
+
+
+class BallotTable(MatchedTable):
     """A ballot table, as CSV, TSV or a workbook: a column for each office, a row for each voter.
 
     A cell holds the approved names, joined by ";". A grid has a column "Office [Candidate]" for

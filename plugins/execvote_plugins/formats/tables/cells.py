@@ -45,8 +45,9 @@ class CellReader:
         parts = [(part, cells.map(self.options.mark)) for part, cells in parts]
         boxes = [(part.name, cells) for part, cells in parts if part.name]
         lists = [self._list(cells) for part, cells in parts if not part.name]
-        empty = Column.of([()] * (0 if boxes or lists else len(self.rows)))
-        return side_by_side([*self._grid(boxes), *lists] or [empty])
+        nobody: Names = ()
+        unranked = Column.compact([nobody], 0 * self.rows)  # if no rank is among the first
+        return side_by_side([*self._grid(boxes), *lists] or [unranked])
 
     def _stop(self, cause: str, *choices: dict[str, object], acceptable: bool = False) -> None:
         cause = f"{quoted([self.office])} {cause}"

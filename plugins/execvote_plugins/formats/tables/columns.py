@@ -87,8 +87,11 @@ class Columns:
         heading, column = self.headings[place], self.body.columns[place]
         if heading.question:
             return None
-        if role := self._own(heading) or role_by_title(heading.title):
+        if role := self._own(heading):
             return role
+        if role := role_by_title(heading.title):  # but "Valid ID" may say which ballots count
+            says_no = any(fold(cell) in ("no", "false") for cell in column.values[:3])
+            return None if says_no else role
         cells = list(filter(None, column.values))
         if all(map(TIME.fullmatch, cells)):
             return "time"

@@ -33,16 +33,13 @@ def find_header(
     sheet = max(sheets, key=lambda each: best[each][0])
     if (header := best[sheet][1]) is None:
         sheet, header = _draft_header(sheets, options)
-    elif sheet.name and (
-        more := [s.name for s in sheets if _may_hold_ballots(s, best[s][0], placer)]
-    ):
-        if others := [name for name in more if name != sheet.name]:
-            log.stop(
-                f"Beside the sheet {quoted([sheet.name])}, {quoted(others)} may hold ballots too. "
-                "Name each sheet to count.",
-                {"sheet": [sheet.name, *others]},
-                {"sheet": sheet.name},
-            )
+    elif others := [
+        other.name
+        for other in sheets
+        if other.name != sheet.name and _may_hold_ballots(other, best[other][0], placer)
+    ]:
+        cause = f"Beside the sheet {quoted([sheet.name])}, {quoted(others)} may hold ballots too."
+        log.stop(cause, {"sheet": [sheet.name, *others]}, {"sheet": sheet.name})
     if sheet.name and (unread := [other.name for other in sheets if other is not sheet]):
         log.notes.append(f"The ballots are on {quoted([sheet.name])}; not read: {quoted(unread)}.")
     above = [p + 1 for p in range(header.first) if any(map(placer.is_nominee, sheet.head[p]))]

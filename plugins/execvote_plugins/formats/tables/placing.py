@@ -45,7 +45,7 @@ class Part(NamedTuple):
 
 
 def named(texts: Iterable[str], headings: Sequence[Heading]) -> dict[int, str]:
-    """The columns that `texts` name, each with its text: by title or question, or else by letter."""
+    """The columns that `texts` name, each with its text: by title, question or letter."""
     wanted = {fold(text): text for text in texts if fold(text)}
     found = {
         place: wanted[key]
@@ -101,6 +101,7 @@ class Placer:
         given, by_flag = named(columns, headings), named(self._options.office, headings)
         parts = []
         for place, heading in enumerate(headings):
+            part: Part | None
             if place in given:
                 part = self._given(place, heading, heading_of(columns[given[place]]))
             else:

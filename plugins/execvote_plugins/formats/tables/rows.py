@@ -89,20 +89,15 @@ def without_remarks(body: Body, votes: Sequence[int], log: ReadingLog) -> Body:
     totals, remarks = np.zeros((2, len(body.rows)), np.bool_)
     for column in others:
         if re.search("total|sum", "".join(column.values).lower()):
-            totals |= column.where(TOTAL.fullmatch) & ~_after_text(body, column)
+            totals |= column.where(TOTAL.fullmatch)
         if (alone := (filled == 1) & _filled(column)).any():
-            usual = np.flatnonzero((filled > 1) & _filled(column))[:_SAMPLE]
+            usual = np.flatnonzero((filled > 1) & _filled(column))[:_SAMPLE].tolist()
             kinds = {kind_of(column[row]) for row in usual} or {"code", "time", "address"}
-            remarks[[row for row in np.flatnonzero(alone) if kind_of(column[row]) not in kinds]] = 1
-    body = set_aside(body, remarks | totals, "a remark or totals, not a ballot", log)
-    return body
+            remarks[
+                [row for row in np.flatnonzero(alone).tolist() if kind_of(column[row]) not in kinds]
+            ] = 1
+    return set_aside(body, remarks | totals, "a remark or totals, not a ballot", log)
 
 
 def _filled(column: Column[str]) -> Mask:
     return np.ones(len(column.codes), np.bool_) if all(column.values) else column.where(bool)
-
-
-def _after_text(body: Body, column: Column[str]) -> Mask:
-    """The rows that have something to the left of `column`."""
-    before = body.columns[: body.columns.index(column)]
-    return np.logical_or.reduce([np.zeros(len(body.rows), np.bool_), *map(_filled, before)])  # type: ignore[no-any-return]

@@ -58,7 +58,7 @@ def clean(
     log = files[0].log if len(files) == 1 else JointLog(files)
     received = sum(int(file.raw.ballots().sum()) for file in files)
     raw, admission = _admitted(files, options, declared, rolls, on_paper, log)
-    ballots, roll = raw.ballots(), admission.roll and admission.roll.size
+    ballots, roll = raw.ballots(), admission.members
     counted = int(ballots.sum())
     if declared.quorum and (quorum := declared.quorum(roll)) is not None:
         _check_quorum(counted - quorum, admission.repeated, files, log)
@@ -121,7 +121,7 @@ def _admitted(
 
 def _check_paper(paper: int, others: int, admission: Admission, log: ReadingLog) -> None:
     """The `paper` ballots must not outnumber those who can have cast them."""
-    given, roll = (each and each.size for each in (admission.paper_voters, admission.roll))
+    given, roll = admission.paper_voters.size if admission.paper_voters else None, admission.members
     ballots = plural(paper, "paper ballot")
     for members, where in (given, "--paper-voters lists"), (roll, "the roll has"):
         if members is not None and paper > members:

@@ -104,10 +104,11 @@ def joined(piles: Sequence[RawBallots]) -> RawBallots:
 
     def by_place(tables: Sequence[dict[str, Column[str]]]) -> dict[str, Column[str]]:
         """Each pile's first columns as one, and so on. A pile with fewer repeats its last."""
+        widest: dict[str, Column[str]] = max(tables, key=len)
         own = [list(table.values()) for table in tables]
         return {
             title: _stacked([each[: place + 1][-1] if each else None for each in own], sizes, "")
-            for place, title in enumerate(max(tables, key=len))
+            for place, title in enumerate(widest)
         }
 
     contests = [{fold(contest.name): contest for contest in raw.contests} for raw in piles]

@@ -105,6 +105,13 @@ def identity(cell: str) -> str:
     return "" if key in _NOBODY else key
 
 
+def identities(cells: Sequence[str]) -> list[str]:
+    """The `identity` of each cell. A million addresses or ids need no call for each."""
+    text = "".join(cells)
+    keys = list(map(str.lower, cells)) if text.isascii() and " " not in text else None
+    return keys if keys and _NOBODY.isdisjoint(keys) else list(map(identity, cells))
+
+
 def loosely(voter: str) -> str:
     """An `identity` without accents, punctuation, leading zeros or the order of a name's words.
 

@@ -35,7 +35,7 @@ class OfficeFinder:
 
 
 def select(raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog) -> None:
-    """Keep the wanted contests of a format that found them by itself, under their offices' names."""
+    """Of the contests that a format has found, keep those wanted, under their offices' names."""
     nominated = list(declared.slate.seats) if declared.slate else []
     finder = OfficeFinder([*nominated, *options.office])
     ignored, named = (set(map(fold, texts)) for texts in (options.ignore, options.office))

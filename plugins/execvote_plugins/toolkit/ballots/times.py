@@ -9,7 +9,7 @@ from typing import Any
 from execvote_plugins.toolkit.ballots.options import VoterOptions
 from execvote_plugins.toolkit.ballots.raw import Column
 
-DATE = r"\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}|(\d\d? )?[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}"
+DATE = r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|(\d\d? )?[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}"
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d+)")
 _ZONE_NAME = re.compile(r" (?!GMT)[A-Z]{2,4}[TZ]$")
 _BY_ROWS = ({"file_order": "oldest-first"}, {"file_order": "newest-first"})

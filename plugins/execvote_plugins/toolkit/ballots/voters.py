@@ -6,7 +6,7 @@ import numpy as np
 
 from execvote.host import fold, plural
 from execvote_plugins.toolkit.ballots.log import ReadingLog, listed, quoted
-from execvote_plugins.toolkit.ballots.names import identity, loosely, near_members
+from execvote_plugins.toolkit.ballots.names import identities, identity, loosely, near_members
 from execvote_plugins.toolkit.ballots.options import VoterOptions
 from execvote_plugins.toolkit.ballots.raw import Column, Mask, RawBallots
 from execvote_plugins.toolkit.ballots.roll import Members, Roll
@@ -32,13 +32,18 @@ class Admission:
         self.repeated = 0
 
     @property
+    def members(self) -> int | None:
+        """The size of the roll, if there is one."""
+        return self.roll.size if self.roll else None
+
+    @property
     def voters(self) -> Column[str]:
         """Who cast each ballot that is left. It is empty where that is not known."""
-        return self._raw.voters.get(self._title) or Column.of([""] * len(self._raw.rows))
+        return self._raw.voters.get(self._title) or Column([""], np.zeros(len(self._raw.rows), int))
 
     def run(self, rolls: Lists, on_paper: Lists) -> None:
         """Apply the roll, then the list of those who voted `on_paper`, then `keep`."""
-        raw = self._raw
+        raw, written = self._raw, self.voters
         if raw.voters:
             raw.voters[self._title] = self._identities(self.voters)
         if rolls:
@@ -55,7 +60,7 @@ class Admission:
                 acceptable=True,
             )
         if self.roll and raw.voters:
-            self._apply_roll(self.roll)
+            self._apply_roll(self.roll, written)
         if self.paper_voters:
             self._apply_paper_voters(self.paper_voters)
         if raw.voters and (groups := self._repeats()):
@@ -67,7 +72,7 @@ class Admission:
 
     def _identities(self, cells: Column[str]) -> Column[str]:
         nobody = identity(self._options.anonymous or "")
-        voters = cells.map(identity)
+        voters = Column(identities(cells.values), cells.codes)
         if nobody:
             voters = voters.map(lambda voter: "" if voter == nobody else voter)
         return voters if self._spelt is str else voters.map(self._spelt)
@@ -76,12 +81,14 @@ class Admission:
         self._log.set_aside(self._raw.rows[ballots], reason)
         self._raw.remove(ballots)
 
-    def _apply_roll(self, roll: Roll) -> None:
+    def _apply_roll(self, roll: Roll, written: Column[str]) -> None:
         log, title = self._log, quoted([self._title])
         places = "; ".join(members.place for members in roll.lists)
         log.notes.append(f"{title} was checked against the roll: {places}.")
         strangers = ~self.voters.where(roll.voters.__contains__)
-        self._stop_for_near(strangers, roll.voters, "the roll")
+        # Under a guessed code page, any letter beyond ASCII may be what parts her from the roll.
+        garbled = strangers & ~written.where(str.isascii) if log.encodings else None
+        self._stop_for_near(strangers, roll.voters, "the roll", garbled)
         if 2 * strangers.sum() > len(strangers) and not self._options.roll_column:
             log.stop(
                 f"The roll sets aside most ballots: {strangers.sum():,} of {len(strangers):,}. "
@@ -91,12 +98,15 @@ class Admission:
             )
         self._set_aside(strangers, "not on the roll")
 
-    def _stop_for_near(self, ballots: Mask, members: set[str], where: str) -> None:
+    def _stop_for_near(
+        self, ballots: Mask, members: set[str], where: str, garbled: Mask | None = None
+    ) -> None:
         """Stop if the voter of one of these `ballots` is nearly one of the `members`."""
-        if self._options.spelling == "exact":
+        if self._options.spelling == "exact" or not ballots.any():
             return
-        if near := near_members(filter(None, self.voters.only(ballots).values), members):
-            rows = self._raw.rows[self.voters.where(near.__contains__)]
+        near = near_members(filter(None, self.voters.only(ballots).values), members)
+        found = self.voters.where(near.__contains__)
+        if len(rows := self._raw.rows[found if garbled is None else found | garbled]):
             note, encodings = self._log.encoding_choices()
             self._log.stop(
                 f"The voter in {self._log.place(rows)} is nearly, but not quite, on {where}.{note} "

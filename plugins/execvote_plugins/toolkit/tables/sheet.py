@@ -1,9 +1,11 @@
 """A sheet of cells, whether it comes from a text file or a workbook."""
 
+import gc
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count, islice
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
@@ -108,6 +110,19 @@ def head_of(rows: Iterable[Row]) -> list[Row]:
     return [list(map(tidy, row)) for row in islice(rows, HEAD_ROWS)]
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Rows hold no cycles, but so many would make Python search for some again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collector()
 def read_body(source: Iterable[list[str]], start: int, width: int) -> Body:
     """The columns of the rows from index `start` on, without the rows that hold nothing.
 
@@ -147,8 +162,8 @@ class _Coder:
     """
 
     def __init__(self, empty: int) -> None:
-        self._code: defaultdict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        self._parts: list[Numbers] = [np.zeros(empty, np.uint8)]
+        self._code: defaultdict[str, int] = defaultdict(count().__next__)
+        self._parts: list[Numbers] = [np.full(empty, self._code[""], np.uint8)] if empty else []
         self._cells: list[str] | None = None
         self._is_new = not empty
 
@@ -159,7 +174,7 @@ class _Coder:
         if self._cells is not None:
             self._cells += cells
             return
-        codes = itemgetter(*cells, "")(self._code)  # the extra key makes it a tuple for one cell
+        codes = itemgetter(*cells, cells[0])(self._code)  # the extra key makes a tuple of one cell
         if len(self._code) <= 256:
             self._parts.append(np.frombuffer(bytes(codes), np.uint8, len(cells)))
         else:
@@ -168,7 +183,8 @@ class _Coder:
     def column(self) -> Column[str]:
         if self._cells is not None:
             return Column(_tidied(self._cells), np.arange(len(self._cells)))
-        return Column.compact(_tidied(list(self._code)), np.concatenate(self._parts))
+        codes = np.concatenate([np.zeros(0, np.uint8), *self._parts])
+        return Column(_tidied(list(self._code)), codes)
 
 
 def _tidied(cells: list[str]) -> list[str]:

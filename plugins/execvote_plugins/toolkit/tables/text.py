@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from execvote import InputError
 from execvote.host import require_size
 from execvote_plugins.toolkit.ballots.log import ReadingLog
@@ -48,7 +50,8 @@ def _body(
 ) -> Body:
     with path.open("rb") as binary:  # a file past the limit is refused before it is read
         blocks = iter(partial(binary.read, 1 << 18), b"")
-        require_size(ballots=sum(block.count(b"\n") for block in blocks) - start)
+        ends = (np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")) for block in blocks)
+        require_size(ballots=int(sum(ends)) - start)
     try:
         with open_text(path, encoding) as file:
             body = read_body(_rows(file, separator, strict=True), start, width)

@@ -55,7 +55,7 @@ def role_by_title(title: str) -> Role | None:
 
 
 def kind_of(cell: str) -> str:
-    """Whether a cell is a "time", an "address", a "code" such as a number, "words" or a "remark"."""
+    """A cell's kind: a "time", an "address", a "code" such as a number, "words" or a "remark"."""
     if TIME.fullmatch(cell):
         return "time"
     if ADDRESS.search(cell):

@@ -36,7 +36,7 @@ _XLS_ERROR = re.compile(
 
 @attrs.define
 class _Survey:
-    """What the raw file shows: `faulty` cells, and for an ods sheet the last rows of `merged` ones."""
+    """The raw file's `faulty` cells, and for each ods sheet the last rows of `merged` ones."""
 
     faulty: list[str] = attrs.field(factory=list)
     merged: dict[str, list[int]] = attrs.field(factory=dict)
@@ -168,7 +168,7 @@ def _require_dense(rows: int, columns: int, filled: int) -> None:
     if rows * columns > min(_MOST_CELLS, max(_CELLS_OF_ANY_SHEET, 20 * filled)):
         raise InputError(
             f"a sheet reaches to row {rows:,} and column {letter(columns - 1)}, which is past the "
-            f"limit for its {filled:,} filled cells. Delete stray cells, or save the ballots as CSV."
+            f"limit for its {filled:,} filled cells. Delete stray cells, or save it as CSV."
         )
 
 
