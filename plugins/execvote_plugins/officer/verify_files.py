@@ -154,7 +154,7 @@ def _closest_reading(
 
     With `stand_in`, the record's own candidates are the nominees. A `lenient` record's count may
     have had none, and found them in a way that a draft no longer does. They then stand in too, but
-    no name may be struck.
+    must account for every name, and cannot make an office of a tool's own column.
     """
     kept, lenient = record.poll, record.input["lenient"]
     how = {"never_stop": True, "counts_unfinished": True} if lenient else {}
@@ -162,7 +162,7 @@ def _closest_reading(
     ways = [(options, own if stand_in else how) for options in attempts]
     if lenient and not (stand_in or kept.terms.slate or "nominees" in attempts[0]):
         ways += [(attempts[0], own), ({"format": record.input["format"], **attempts[0]}, own)]
-    differences, refusals = [], []
+    differences, refusals, bookkeeping = [], [], set[str]()
     for number, (options, overrides) in enumerate(ways):
         try:
             accepting = {"accept": "to verify", **options}
@@ -170,8 +170,10 @@ def _closest_reading(
         except InputError as error:
             refusals.append(error)
             continue
-        struck = reading.details.get("struck", ())
-        if number >= len(attempts) and any(e["reason"] == NOT_A_NOMINEE for e in struck):
+        struck, left_out = (reading.details.get(key, ()) for key in ("struck", "left_out"))
+        bookkeeping |= {entry["column"] for entry in left_out if entry["reason"] == "bookkeeping"}
+        misread = bookkeeping & kept.cast.slate.seats.keys()
+        if number >= len(attempts) and (misread or NOT_A_NOMINEE in [e["reason"] for e in struck]):
             continue
         if (difference := next(_differences(kept, poll), None)) is None:
             return reading, poll

@@ -9,10 +9,17 @@ from execvote_plugins.formats.preset import Heading
 from execvote_plugins.formats.tables.placing import Fit, Part, named
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.raw import RawBallots
+from execvote_plugins.toolkit.ballots.raw import Column, RawBallots
 from execvote_plugins.toolkit.formats import BallotFormat
 from execvote_plugins.toolkit.tables.sheet import Body, letter
-from execvote_plugins.toolkit.tables.vocabulary import ADDRESS, NUMBERING, TIME, Role, role_by_title
+from execvote_plugins.toolkit.tables.vocabulary import (
+    ADDRESS,
+    NUMBERING,
+    TIME,
+    Role,
+    kind_of,
+    role_by_title,
+)
 
 _REASONS: dict[Role, str] = {
     "voter": "ids",
@@ -23,6 +30,13 @@ _REASONS: dict[Role, str] = {
     "other": "bookkeeping",
 }
 _NUMBER_TITLES = ("#", "no", "no.", "nr", "nr.", "number", "row", "index", "")
+
+
+def seems_bookkeeping(heading: Heading, cells: Column[str]) -> bool:
+    """Whether a column's title or its first cell is one that no office has."""
+    first = kind_of(cells[0]) if len(cells.codes) else ""
+    usual = role_by_title(heading.title) or fold(heading.title) in _NUMBER_TITLES
+    return not heading.question and bool(usual or first in ("time", "address"))
 
 
 class Columns:
@@ -125,6 +139,8 @@ class Columns:
             raw.voters[self.label(voter)] = columns[voter]
         if not self.roles and not self._declared:
             self._log.empty_rows = self.body.empty.tolist()
+            if len(gaps := self.body.empty[self.body.empty < raw.rows.max(initial=0)]):
+                self._log.notes.append(f"Empty, and so no ballot: {self._log.place(gaps)}.")
 
     def _voter(self) -> int | None:
         """The tool's column for the voter, or the one with addresses, or with a voter's title."""
@@ -164,7 +180,7 @@ class Columns:
             why = "It is past the end of the header: a comma outside quotes may have shifted cells."
         elif not heading.title:
             why = "It has no title. If the header is another row, give --header-row."
-        elif all(cell[0].isdigit() for cell in cells):
+        elif all(kind_of(cell) == "code" and cell[0].isdigit() for cell in cells):
             choices += ({"weight_column": label},)
         title = f"The column {quoted([heading.title])}" if heading.title else "Column"
         where = f" {letter(place)}" if label != heading.title else ""

@@ -9,7 +9,7 @@ from execvote.host import fold, located, require_size, suggest
 from execvote_plugins.formats.preset import NO_RANKS, Preset
 from execvote_plugins.formats.tables import rows
 from execvote_plugins.formats.tables.cells import CellReader
-from execvote_plugins.formats.tables.columns import Columns, best_parts
+from execvote_plugins.formats.tables.columns import Columns, best_parts, seems_bookkeeping
 from execvote_plugins.formats.tables.header import find_header
 from execvote_plugins.formats.tables.placing import Fit, Part, Placer, named
 from execvote_plugins.toolkit import Contest, RawBallots, ReadingLog, TableFormat
@@ -52,7 +52,13 @@ def read_table(path: Path, options: Preset, declared: Declaration, log: ReadingL
     if options.machine or not declared.counts_unfinished:
         body = rows.without_unfinished(body, header, options, log)
     parts = placer.parts(header.headings)
-    body = rows.without_remarks(body, [part.place for part in parts], log)
+    votes = {part.place for part in parts}
+    own = [
+        place
+        for place, (heading, cells) in enumerate(zip(header.headings, body.columns, strict=False))
+        if place not in votes and (options.role(heading) or seems_bookkeeping(heading, cells))
+    ]
+    body = rows.without_remarks(body, own, log)
     columns = Columns(header.headings, body, options, log, options.role)
     matcher = _Matcher(columns, options, declared, placer, log)
     raw = RawBallots(body.rows, matcher.contests(matcher.offices(parts)))

@@ -76,23 +76,24 @@ def without_unfinished(body: Body, header: Header, options: Preset, log: Reading
     return body
 
 
-def without_remarks(body: Body, votes: Sequence[int], log: ReadingLog) -> Body:
+def without_remarks(body: Body, bookkeeping: Sequence[int], log: ReadingLog) -> Body:
     """`body` without totals, and without remarks that would pass for blank ballots.
 
-    Such a remark stands alone in its row, outside the columns of `votes`, and is unlike the other
-    cells of its column.
+    Such a remark stands alone in its row, in a column of `bookkeeping` whose other cells are of
+    another kind.
     """
-    others = [column for place, column in enumerate(body.columns) if place not in votes]
+    others = [body.columns[place] for place in bookkeeping]
     if not others:
         return body
     filled = np.sum([_filled(column) for column in body.columns], axis=0, dtype=np.int32)
     totals, remarks = np.zeros((2, len(body.rows)), np.bool_)
     for column in others:
-        if re.search("total|sum", "".join(column.values).lower()):
+        text = "".join(column.values).lower()
+        if "total" in text or "sum" in text:
             totals |= column.where(TOTAL.fullmatch)
         if (alone := (filled == 1) & _filled(column)).any():
             usual = np.flatnonzero((filled > 1) & _filled(column))[:_SAMPLE].tolist()
-            kinds = {kind_of(column[row]) for row in usual} or {"code", "time", "address"}
+            kinds = {kind_of(column[row]) for row in usual} or {"code", "time", "address", "words"}
             remarks[
                 [row for row in np.flatnonzero(alone).tolist() if kind_of(column[row]) not in kinds]
             ] = 1

@@ -59,7 +59,7 @@ def select(raw: RawBallots, options: MarkOptions, declared: Declaration, log: Re
             raw.contests.append(contest)
         else:
             cause = f"{quoted([contest.name])} is none of the declared offices."
-            log.stop(cause, {"ignore": [contest.name]})
+            log.stop(f"{cause} They are {quoted(nominated)}.", {"ignore": [contest.name]})
     for text in options.office:
         if fold(text) not in taken:
             log.stop(
