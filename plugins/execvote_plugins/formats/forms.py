@@ -11,6 +11,7 @@ from execvote_plugins.formats.table import MatchedTable
 if TYPE_CHECKING:
     from execvote_plugins.toolkit.tables.vocabulary import Role
 
+_DATES = ("startdate", "recordeddate")  # as the first of Qualtrics' header rows has them
 _UNSUBMITTED = "it was never submitted"
 
 
@@ -106,7 +107,6 @@ class Qualtrics(MatchedTable):
 
     name: ClassVar[str] = "qualtrics"
     tool = "an export of Qualtrics"
-    signature = ("recordeddate", "responseid")
     sureness = 70
     joiner = r";|,(?!\s)"  # a comma with a space after it is part of a name
     own_columns: ClassVar[Mapping["Role", str]] = {
@@ -126,9 +126,15 @@ class Qualtrics(MatchedTable):
         NoBallot("finished", "0|false|falsch|faux|falso", _UNSUBMITTED),
     )
 
+    @classmethod
+    def is_signed(cls, row: Sequence[str]) -> bool:
+        has_id = any(re.fullmatch(r"ResponseId|Q\d+(_\d+)?", cell, re.IGNORECASE) for cell in row)
+        return has_id and any(cell.lower() in _DATES for cell in row)
+
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
         places = [place for place in range(row, len(head)) if any(head[place])][:3]
-        if len(places) < 2 or any(re.match(r"\d{4}-\d\d", cell) for cell in head[places[1]]):
+        second = dict(zip(head[row], head[places[1]], strict=False)) if places[1:] else {}
+        if not any(re.fullmatch(r"\D+", second[code]) for code in second if code.lower() in _DATES):
             yield from super().headers(head, row)  # it was cut down to one row
             return
         if not any("ImportId" in cell for cell in head[places[-1]]):  # a workbook has no third

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import ClassVar
 
-from execvote_plugins.formats.preset import Header, Preset, Rows, stacked
+from execvote_plugins.formats.preset import Header, Heading, Preset, Rows, heading_of, stacked
 from execvote_plugins.toolkit import RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.election_file import has_election_tables
@@ -40,6 +40,12 @@ class BallotTable(MatchedTable):
         return 90 if any(NUMBERING in row for row in first_rows(path)) else 10
 
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
+        from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
+
+        if head[row][0] == NUMBERING:  # `convert` wrote it, so each title is an office as it stands
+            titles = [heading_of(cell).title for cell in head[row][1:]]
+            yield Header(row, row + 1, [Heading(NUMBERING), *(Heading(t, t) for t in titles)])
+            return
         yield from super().headers(head, row)
         below = next((place for place in range(row + 1, len(head)) if any(head[place])), None)
         if below is not None:

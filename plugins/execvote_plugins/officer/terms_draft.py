@@ -76,7 +76,7 @@ def _open_point(stop: Stop) -> Iterator[str]:
         stop.acceptable and not ways
     )
     yield from _comment(" ".join(["OPEN:", stop.cause, *ways]))
-    for number, choice in enumerate(c for c in stop.choices if "answers" not in c):
+    for number, choice in enumerate(c for c in stop.choices if c.keys().isdisjoint(_NOT_KEYS)):
         yield from ["#   or\n"] if number else []
         yield from _disabled(choice)
 

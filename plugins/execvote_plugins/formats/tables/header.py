@@ -95,6 +95,11 @@ def _merit(
         both = {place for place, heading in enumerate(header.headings) if heading.name}
         if not both <= placed or not any(len(boxes[office]) > 1 for office in whole):
             return Merit()
+    below = [sheet.head[row] for row in sheet.filled if row >= header.end][:MOST_TITLE_ROWS]
+    for part in parts[:3]:  # in a table with a row for each approval, offices stand in the cells
+        cells = [row[part.place] for row in below if part.place < len(row)]
+        if not part.name and 2 * sum(map(placer.is_office, cells)) > max(2, len(below)):
+            return Merit()
     in_words = {part.office for part in parts if part.fit > Fit.NOMINEE}
     return Merit(
         len(in_words | whole),

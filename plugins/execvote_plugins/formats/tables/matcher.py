@@ -16,6 +16,7 @@ from execvote_plugins.toolkit import Contest, RawBallots, ReadingLog, TableForma
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.selection import NOT_NAMED, declare
+from execvote_plugins.toolkit.ballots.stops import Stop, unexplained
 from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
 from execvote_plugins.toolkit.tables.cells import split_names
 from execvote_plugins.toolkit.tables.nominees import is_nominee_sheet, nominees_on
@@ -108,6 +109,8 @@ class _Matcher:
             offices |= best_parts((p for p in drafted if fold(p.office) not in taken), columns)
             columns.free = sorted({*columns.free, *filter(columns.is_filled, sure)})
             columns.take(part.place for own in offices.values() for part in own)
+        if not offices:
+            self._refuse_long_table()
         self._stop_for_rest(offices, parts)
         require_size(offices=len(offices))
         return dict(sorted(offices.items(), key=lambda item: item[1][0].place))
@@ -142,7 +145,7 @@ class _Matcher:
             return fits or (not sure and not others) or bool(heading.name)
         if self.declared.slate or options.office:
             return False
-        return self.as_written if sure else bool(heading.question) or not options.machine
+        return not sure and (bool(heading.question) or not options.machine)
 
     def _stop_for_ignored(self, parts: Sequence[Part], offices: dict[str, list[Part]]) -> None:
         """--ignore may be given after the vote, so it cannot take a nominee's box away."""
@@ -158,6 +161,21 @@ class _Matcher:
             ):
                 title = quoted([self.columns.label(part.place)])
                 self.log.stop(f"--ignore cannot leave out {title}, which is on the ballot.")
+
+    def _refuse_long_table(self) -> None:
+        """Raise `InputError` if one column holds the offices, and another their nominees."""
+        columns, placer = self.columns, self.placer
+        cells = {p: list(filter(None, c.values[:100])) for p, c in enumerate(columns.body.columns)}
+        offices = [p for p, own in cells.items() if own and all(map(placer.is_office, own))]
+        names = [p for p, own in cells.items() if any(map(placer.is_nominee, own))]
+        if offices and names:
+            voters = [p for p, role in columns.roles.items() if role not in ("time", "other")]
+            titles = [
+                columns.label(each[0]) if each else "TITLE" for each in (voters, offices, names)
+            ]
+            cause = "This may be a table with a row for each approval."
+            choice = dict(zip(("voter", "office_column", "candidate"), titles, strict=True))
+            raise unexplained([Stop(cause, [choice])])
 
     def _stop_for_rest(self, offices: dict[str, list[Part]], parts: Sequence[Part]) -> None:
         """Stop for each free column, and offer the office whose nominees it holds."""
@@ -178,10 +196,6 @@ class _Matcher:
                     told.add(heading.question)
                     cause = f"{quoted([heading.question])} is none of the declared offices."
                     self.log.stop(cause, {"ignore": [heading.question]})
-            elif names and names <= set(map(fold, nominees)):
-                why = "If the table has a row for each approval, name its three columns."
-                long = {"voter": "TITLE", "office_column": heading.title, "candidate": "TITLE"}
-                columns.stop_for(place, long, why=why)
             elif likely and place < columns.width:
                 name = heading.name if nominees[likely] & (own - names) else None
                 label = heading.question if name else columns.label(place)
@@ -217,6 +231,7 @@ class _Matcher:
                 reader.read([(part, body.columns[part.place]) for part in parts]),
                 found=tuple(dict.fromkeys(part.name for part in parts if part.name)),
                 typed=not (self.options.machine or self.as_written or parts[0].name),
+                vetted=self.as_written,
             )
             if self.options.machine and not reader.had_ranks and not parts[0].name:
                 contest.seats = max(1, len(filled))

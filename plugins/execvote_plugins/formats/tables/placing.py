@@ -91,6 +91,10 @@ class Placer:
         """Whether `text` is some office's nominee."""
         return self.meant(text) in self._stands_for
 
+    def is_office(self, text: str) -> bool:
+        """Whether `text` names an office, and is no nominee."""
+        return bool(self._listed.find(text)) and not self.is_nominee(text)
+
     def knows(self, office: str, name: str) -> bool:
         """Whether `name` is explained under `office`."""
         return (key := self.meant(name)) in self.nominees.get(office, ()) or key in self._anywhere

@@ -61,7 +61,7 @@ def clean(
     ballots, roll = raw.ballots(), admission.members
     counted = int(ballots.sum())
     if declared.quorum and (quorum := declared.quorum(roll)) is not None:
-        _check_quorum(counted - quorum, admission.repeated, files, log)
+        _check_quorum(quorum - counted, files, log)
     matching.read_as_declared(raw, options, declared, log)
     had_marks, draft = _marked(raw), any(contest.candidates is None for contest in raw.contests)
     matching.match_names(raw, options, declared, log)
@@ -137,13 +137,10 @@ def _check_paper(paper: int, others: int, admission: Admission, log: ReadingLog)
         log.warn(f"A member may have voted both on paper and otherwise. {advice}")
 
 
-def _check_quorum(spare: int, repeated: int, files: Sequence[RawFile], log: ReadingLog) -> None:
-    """Stop if repeats or empty rows decide a quorum that is met with so many ballots to `spare`."""
-    if 0 <= spare < repeated:
-        cause = "The quorum is met only because some voters cast several ballots."
-        log.stop(cause, *({"keep": keep} for keep in ("first", "last", "all")))
+def _check_quorum(lacking: int, files: Sequence[RawFile], log: ReadingLog) -> None:
+    """Stop if the ballots that are `lacking` for the quorum may be the files' empty rows."""
     gaps = [file for file in files if file.log.empty_rows]
-    if 0 < -spare <= sum(len(file.log.empty_rows) for file in gaps):
+    if 0 < lacking <= sum(len(file.log.empty_rows) for file in gaps):
         places = " and ".join(f"{f.log.place(f.log.empty_rows)} of {f.name}" for f in gaps)
         log.stop(
             f"Nothing stands in {places}. As blank ballots, such rows would meet the quorum. To "

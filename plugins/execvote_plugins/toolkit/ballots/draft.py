@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import chain, pairwise
 
 from execvote.host import fold, require_size
+from execvote_plugins.toolkit.ballots import names as spelling
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.names import NameFinder, alphabetical, near_twins, words_of
 from execvote_plugins.toolkit.ballots.options import MarkOptions
 from execvote_plugins.toolkit.ballots.raw import Contest, Names, RawBallots
 from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
@@ -56,7 +56,7 @@ def names_found(contest: Contest) -> Names:
     require_size(candidates=len(best))
     shown = len(set(map(fold, contest.found)))
     names = list(best.values())
-    return (*names[:shown], *sorted(names[shown:], key=alphabetical))
+    return (*names[:shown], *sorted(names[shown:], key=spelling.alphabetical))
 
 
 def check(
@@ -116,10 +116,17 @@ def _has_names(
     """Whether a column holds names that come again, as votes do. If not, that is a stop."""
     office, ignore = contest.name, {"ignore": [contest.name]}
     odd = [n for n in names if not n[0].isalpha() or fold(n) in TICKS or fold(n) in NO_TICKS]
-    if odd and (len(odd) == len(names) or len(odd) > _FEW_ANSWERS):
-        answers = [{"answers": names}] if len(names) <= _FEW_ANSWERS else []
+    box = re.match(r"(.+?)(?: [-–/] |: |_|!!)\w", office)
+    if box and odd == names and TICKS.intersection(map(fold, odd)):
+        cause = f"The columns that start with {quoted([box[1]])} hold ticks. Name every office."
+        log.stop(cause, {"office": [box[1]]}, {"nominees": "FILE"}, office=office)
+    elif odd and (len(odd) == len(names) or len(odd) > _FEW_ANSWERS):
+        answers: list[dict[str, object]] = (
+            [{"answers": names}] if len(names) <= _FEW_ANSWERS else []
+        )
+        answers += [{"nominees": "FILE"}]
         weights = [{"weight_column": office}] if all(n[0].isdigit() for n in names) else []
-        cause = f"{_rows(contest, odd, raw, log)}, which are no names. {_DECLARE}"
+        cause = f"{_rows(contest, odd, raw, log)}, which are no names."
         log.stop(cause, ignore, *weights, *answers, office=office)
     elif odd:
         cause = f"{_rows(contest, odd, raw, log)}, which are no names. {_DECLARE}"
@@ -141,7 +148,7 @@ def _has_names(
 
 def _stop_for_twins(contest: Contest, names: list[str], log: ReadingLog) -> None:
     """A name that is nearly another, or made of others, is a stop unless a ballot has both."""
-    uses, finder = _uses(contest), NameFinder(names)
+    uses, finder = _uses(contest), spelling.NameFinder(names)
     office = quoted([contest.name])
 
     def together(*some: str) -> bool:
@@ -150,17 +157,19 @@ def _stop_for_twins(contest: Contest, names: list[str], log: ReadingLog) -> None
     lists = set()
     for name in names:
         parts = finder.within(name)
-        others = len(words_of(name)) - len([*chain.from_iterable(map(words_of, parts))])
+        others = len(spelling.words_of(name)) - len(
+            [*chain.from_iterable(map(spelling.words_of, parts))]
+        )
         if len(set(parts)) > 1 and others < len(parts) and not together(name, parts[0]):
             lists.add(name)
             log.stop(
                 f"{office} has {quoted([name])}, which is made of other names.",
-                {"joined_by": "TEXT"},
+                {"joined_by": spelling.between(name, parts)},
                 acceptable=True,
                 office=contest.name,
                 names=[name],
             )
-    for pair in near_twins([name for name in names if name not in lists]):
+    for pair in spelling.near_twins([name for name in names if name not in lists]):
         if not together(*pair):
             usual, rare = sorted(pair, key=lambda name: -uses[name])
             log.stop(

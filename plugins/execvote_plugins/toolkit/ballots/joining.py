@@ -148,6 +148,7 @@ def _contest(parts: Sequence[Contest], sizes: Sequence[int]) -> Contest:
         power=next(iter(power), None),
         own_power=_stacked(own_power, sizes, None) if any(own_power) else None,
         found=tuple(name for part in parts for name in part.found),
+        vetted=all(part.vetted for part in parts),
         typed=any(part.typed for part in parts),
     )
 

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
@@ -11,7 +11,7 @@ from execvote.host import fold, nearest
 from execvote_plugins.toolkit.ballots import draft
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.names import NameFinder, ascii_part, near_twins
+from execvote_plugins.toolkit.ballots.names import NameFinder, ascii_part, between, near_twins
 from execvote_plugins.toolkit.ballots.options import MarkOptions
 from execvote_plugins.toolkit.ballots.raw import Contest, Names, Numbers, RawBallots
 
@@ -53,7 +53,9 @@ def match_names(
 ) -> None:
     """Give every contest its candidates, and leave on the ballots only those, spelt as they are."""
     stands_for = {fold(name): c.name for c in raw.contests for name in c.candidates or ()}
-    drafts = [contest for contest in raw.contests if contest.candidates is None]
+    drafts = [
+        contest for contest in raw.contests if contest.candidates is None and not contest.vetted
+    ]
     for contest in raw.contests:
         candidates = contest.candidates or draft.names_found(contest)
         listed = bool(contest.candidates or contest.found)
@@ -99,7 +101,7 @@ def _stop_for_stranger(
         return
     choices: list[Mapping[str, Any]] = []
     if len(set(within)) > 1:
-        choices.append({"joined_by": _between(name, within)})
+        choices.append({"joined_by": between(name, within)})
     elif likely := near or nearest(name, candidates):
         choices.append({"aliases": {name: likely}})
     if draft.is_like_option(name):
@@ -118,9 +120,3 @@ def _nearly(name: str, candidates: Names) -> str | None:
         if garbled or alike or near_twins([candidate, name]):
             return nearest(name, candidates) or candidate
     return None
-
-
-def _between(text: str, names: Sequence[str]) -> str:
-    """What stands between the first two of the `names` in `text`."""
-    found = re.search(f"{re.escape(names[0])}(.+?){re.escape(names[1])}", text, re.IGNORECASE)
-    return found[1].strip() or " " if found else "TEXT"

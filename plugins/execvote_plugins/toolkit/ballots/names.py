@@ -94,6 +94,12 @@ class NameFinder:
         return found
 
 
+def between(text: str, names: Sequence[str]) -> str:
+    """What stands between the first two of the `names` in `text`."""
+    found = re.search(f"{re.escape(names[0])}(.+?){re.escape(names[1])}", text, re.IGNORECASE)
+    return found[1].strip() or " " if found else "TEXT"
+
+
 def ascii_part(name: str) -> str:
     """What is left of a name in any wrong code page."""
     return re.sub(r"(?:[^\x00-\x7f]|\?)+", "?", name.lower())

@@ -120,8 +120,8 @@ class Contest:
 
     `candidates` are those that the file declares. Without them the names are a draft: first those
     that were `found` elsewhere than in a mark, then all that are marked. Names that people `typed`
-    must pass more tests than a program's. `own_power` has what the office is worth to each ballot,
-    or None for the office's `power`.
+    must pass more tests than a program's, and `vetted` ones none. `own_power` has what the office
+    is worth to each ballot, or None for the office's `power`.
     """
 
     name: str
@@ -132,6 +132,7 @@ class Contest:
     own_power: Column[Fraction | None] | None = attrs.field(default=None, kw_only=True)
     found: Names = attrs.field(default=(), kw_only=True)
     typed: bool = attrs.field(default=False, kw_only=True)
+    vetted: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen

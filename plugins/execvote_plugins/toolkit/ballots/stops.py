@@ -28,7 +28,7 @@ class Stop(NamedTuple):
         ways = list(map(_typed, self.choices))
         if self.acceptable:
             ways.append("--accept REASON if it is right as it is")
-        return f"{self.cause} Give {', or '.join(ways)}." if ways else self.cause
+        return f"{self.cause} Give {' or '.join(ways)}" if ways else self.cause
 
 
 def _typed(choice: Mapping[str, Any]) -> str:

@@ -20,7 +20,7 @@ class Admission:
     """Takes out of `raw` the ballots that do not count, and accounts for them in `log`.
 
     `raw` has at most one column of voters. Afterwards `roll` and `paper_voters` are those lists, if
-    there are any, and `repeated` is the number of ballots that count beyond one for each voter.
+    there are any.
     """
 
     def __init__(self, raw: RawBallots, options: VoterOptions, log: ReadingLog) -> None:
@@ -29,7 +29,6 @@ class Admission:
         self._title = next(iter(raw.voters), "")
         self.roll: Roll | None = None
         self.paper_voters: Roll | None = None
-        self.repeated = 0
 
     @property
     def members(self) -> int | None:
@@ -149,15 +148,17 @@ class Admission:
         return sorted(group.tolist() for group in groups.values())
 
     def _places(self, groups: list[list[int]]) -> str:
-        return listed([f"({self._log.place(self._raw.rows[group])})" for group in groups[:11]])
+        return listed([f"({self._log.place(self._raw.rows[group])})" for group in groups])
 
     def _count_all(self, groups: list[list[int]]) -> None:
-        self.repeated = 0 if self._options.keep else sum(len(group) - 1 for group in groups)
-        advice = "" if self._options.keep else " Keep one each with --keep first or --keep last."
-        self._log.warn(
+        cause = (
             f"{plural(len(groups), 'voter')} in {quoted([self._title])} voted more than once "
-            f"{self._places(groups)}. All the repeated ballots are counted.{advice}"
+            f"{self._places(groups)}."
         )
+        if self._options.keep:
+            self._log.warn(f"{cause} All the repeated ballots are counted.")
+        else:
+            self._log.stop(cause, *({"keep": keep} for keep in ("last", "first", "all")))
 
     def _keep_one(self, groups: list[list[int]]) -> None:
         raw, keep = self._raw, self._options.keep
