@@ -8,7 +8,7 @@ import typer
 from execvote import InputError
 from execvote.host import Registry, Reply, Terminal, located, write_file
 from execvote_plugins.commands.flags import File, with_flags
-from execvote_plugins.commands.reading_flags import ReadingFlags, require_declared
+from execvote_plugins.commands.reading_flags import ReadingFlags, TermsFile, require_declared
 from execvote_plugins.officer import wording
 from execvote_plugins.toolkit import election_text
 
@@ -20,25 +20,35 @@ def convert(
     registry: Registry,
     file: File,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write: .toml or .csv.")],
+    terms: TermsFile = None,
     *,
     reading_flags: ReadingFlags,
 ) -> Reply:
     """Write any readable file as an election file (.toml) or a ballot table (.csv).
 
     The ballots come out sorted, with nothing about who cast them. Their candidates must be
-    declared, as by --nominees.
+    declared, by --nominees or --terms.
 
     Example: execvote convert responses.xlsx ballots.toml --nominees nominees.csv
     """
+    from execvote_plugins.officer.inputs import read_poll
+    from execvote_plugins.officer.settings import settle
     from execvote_plugins.officer.source import input_files
 
     suffix = out.suffix.lower()
     if suffix not in _KINDS:
         raise InputError(f"{out}: end the name in .toml for an election file, or .csv for a table.")
-    _refuse_inputs(out, input_files(file, reading_flags.options()))
-    reading = reading_flags.read(file, registry)
+    settings = settle(terms, reading_flags.options(), (), registry)
+    options, stated = settings.reading, settings.terms
+    if stated.reopen or stated.weight_column or any("withdrawn" in o for o in stated.offices):
+        raise InputError(
+            f"{terms}: a converted file would lose the option to re-open, the weights or the "
+            "withdrawals. Count with these terms, and keep the record of --save."
+        )
+    _refuse_inputs(out, input_files([file, *settings.sources], options))
+    reading = read_poll([file], options, stated, registry).reading
     with located(file):
-        require_declared(reading, file, reading_flags.options())
+        require_declared(reading, file, options)
     election = reading.election
     warnings = list(reading.warnings)
     if reading.unsettled:

@@ -46,7 +46,7 @@ class _Record(MatchedTable):
 
         answers = contest.answers
         over = answers.where(lambda names: len(names) > most or "overvote" in map(fold, names))
-        if 2 * over.sum() > answers.where(bool).sum() > 1:
+        if 2 * over.sum() > answers.where(bool).sum():
             log.stop(
                 f"Most ballots that mark {quoted([contest.name])} are overvotes. Its columns may "
                 "be two contests with one title, or lack their number of seats.",
@@ -156,14 +156,20 @@ class DominionRecord(_Boxes):
             return
         headings: list[Heading] = []
         names, title, question, boxes = _Titles(), "", "", set[str]()
-        for cells in zip_longest(*(head[place] for place in rows), fillvalue=""):
+        columns = list(zip_longest(*(head[place] for place in rows), fillvalue=""))
+        for place, cells in enumerate(columns):
             above, box, own = (heading_of(cell).title for cell in cells)
             if not box:
                 code = "record" if self.is_signed([own]) else "own" if own and not title else ""
                 headings.append(Heading(own, code=code))
                 continue
-            # Another title starts another contest, and so does a name that comes again.
-            if above not in ("", title) or (box in boxes and not _WRITE_IN.fullmatch(box)):
+            # A contest starts with another title, a name that comes again, or between write-ins.
+            again = box in boxes or (
+                any(map(_WRITE_IN.fullmatch, boxes))
+                and "ranks" not in title
+                and any(a == above and _WRITE_IN.fullmatch(b) for a, b, _ in columns[place:])
+            )
+            if above not in ("", title) or (again and not _WRITE_IN.fullmatch(box)):
                 title, boxes = above or title, set()
                 question = names.another(_VOTE_FOR.sub("", title))
             boxes.add(box)

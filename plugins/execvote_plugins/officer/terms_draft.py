@@ -11,6 +11,7 @@ from execvote.host import printable
 from execvote_plugins.officer.terms import unopposed
 from execvote_plugins.officer.terms_file import VERSION
 from execvote_plugins.toolkit import election_text
+from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.stops import Stop
 
 # The offices' tables say these, or they are not for the terms.
@@ -20,7 +21,7 @@ _HEADING = (
     "whom nobody marked. The order of the names breaks ties."
 )
 _HOW_TO_CHOOSE = (
-    "The count stops until each OPEN point is settled. To choose, take the # off a line. A key may "
+    "Settle each OPEN point before you count. To choose, take the # off a line. A key may "
     "stand only once, so join the values of lines with the same key."
 )
 
@@ -47,6 +48,13 @@ def drafted(reading: Reading, options: Mapping[str, Any]) -> Draft:
             others.append(office)
     keys = {"version": VERSION} | ({"title": t} if (t := reading.election.title) else {})
     keys |= {key: value for key, value in options.items() if key not in _NOT_KEYS}
+    if unmarked := [
+        e["column"] for e in reading.details.get("left_out", ()) if e["reason"] == "no marks"
+    ]:
+        cause = (
+            f"No ballot names anyone for {quoted(unmarked)}. Add such an office, or leave it out."
+        )
+        stops.append(Stop(cause, [{"ignore": unmarked}]))
     if slate.one_office_each is not None:
         keys["one_office_each"] = slate.one_office_each
     if placed and (offices := unopposed(Slate(placed, slate.one_office_each))):

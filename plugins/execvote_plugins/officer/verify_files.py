@@ -22,6 +22,7 @@ from execvote_plugins.officer.source import (
 )
 from execvote_plugins.toolkit.ballots.matching import NOT_A_NOMINEE
 
+_NO_OFFICE = ("ids", "bookkeeping")
 _AGAIN = "The count had --alias or --blank, whose text no record holds. Give them again."
 _ELECTION_OPTIONS = ("seats", "power", "one_office_each")
 
@@ -154,7 +155,7 @@ def _closest_reading(
 
     With `stand_in`, the record's own candidates are the nominees. A `lenient` record's count may
     have had none, and found them in a way that a draft no longer does. They then stand in too, but
-    must account for every name, and cannot make an office of a tool's own column.
+    must account for every name, and cannot make an office of ids or a tool's own column.
     """
     kept, lenient = record.poll, record.input["lenient"]
     how = {"never_stop": True, "counts_unfinished": True} if lenient else {}
@@ -171,7 +172,7 @@ def _closest_reading(
             refusals.append(error)
             continue
         struck, left_out = (reading.details.get(key, ()) for key in ("struck", "left_out"))
-        bookkeeping |= {entry["column"] for entry in left_out if entry["reason"] == "bookkeeping"}
+        bookkeeping |= {entry["column"] for entry in left_out if entry["reason"] in _NO_OFFICE}
         misread = bookkeeping & kept.cast.slate.seats.keys()
         if number >= len(attempts) and (misread or NOT_A_NOMINEE in [e["reason"] for e in struck]):
             continue

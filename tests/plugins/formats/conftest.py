@@ -1,5 +1,6 @@
 import pytest
 
+from execvote import InputError
 from execvote.host import Registry, read_file
 
 
@@ -16,3 +17,15 @@ def read(write, formats, tmp_path):
         return read_file(write(name, content), formats, options, tmp_path)
 
     return read_
+
+
+@pytest.fixture
+def stop(read):
+    """The message with which the reading of this content stops."""
+
+    def stop_(*arguments, **options):
+        with pytest.raises(InputError) as caught:
+            read(*arguments, **options)
+        return str(caught.value).partition(": ")[2]
+
+    return stop_

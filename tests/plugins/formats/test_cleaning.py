@@ -3,15 +3,17 @@ import random
 import pytest
 
 from execvote import InputError
+from execvote_plugins.toolkit import ReadingLog
 from execvote_plugins.toolkit.tables.nominees import read_nominees
 from tests.plugins.formats.helpers import approvals, warned, workbook
 
 TABLE = """Timestamp,Email,Chair,Clerk
 2026-03-01 12:00,a@x.org,Ada;Ben,Cy
 2026-03-01 10:00,b@x.org,Ben,Cy;Di
-2026-03-01 11:00,A@X.org ,Ada,Di
-2026-03-01 13:00,z@x.org,Adda,
+2026-03-01 11:00,c@x.org,Ada,Di
+2026-03-01 13:00,z@x.org,Zed,
 """
+REPEATED = TABLE.replace("c@x.org", "A@X.org ")
 NOMINEES = """one_office_each = true
 [[offices]]
 name = "Chair"
@@ -32,14 +34,14 @@ approves = { " chair " = ["ben"] }
 )
 
 
-def test_nominees_strike_other_names_and_bring_order_and_seats(read, write):
+def test_nominees_bring_order_and_seats(read, write):
     write("n.toml", NOMINEES)
-    reading = read(TABLE, nominees="n.toml")
+    reading = read(TABLE, nominees="n.toml", write_ins="strike")
     assert list(approvals(reading)["Chair"].items()) == [("Ben", 2), ("Ada", 2), ("Eve", 0)]
     assert (len(reading.election.offices), reading.election.slate.one_office_each) == (3, True)
-    reason = 'not a nominee (the nearest is "Ada")'
+    reason = "not a nominee"
     assert reading.details["struck"] == [
-        {"rows": [5], "office": "Chair", "name": "Adda", "reason": reason}
+        {"rows": [5], "office": "Chair", "name": "Zed", "reason": reason}
     ]
 
 
@@ -53,12 +55,12 @@ def test_nominees_strike_other_names_and_bring_order_and_seats(read, write):
         "Office,Candidate,Party\nChair,Ben,L\nChair,Ada,R\nClerk,Cy,L\n",
         "Name,Office\nBen,Chair\nAda,Chair\nCy,Clerk\n",
         "Office,Nominee 1,Nominee 2\nChair,Ben,Ada\nClerk,Cy,\n",
-        "Chair,Ben,Ada\nClerk,Cy\n",
         workbook(S=[[], ["", "No.", "Chair", "Clerk"], ["", 1, "Ben", "Cy"], ["", 2, "Ada"]]),
     ],
 )
 def test_nominees_as_a_table(write, content):
-    slate = read_nominees(write("nominees", content))
+    slate = read_nominees([write("nominees", content)], None, ["party"], log := ReadingLog())
+    assert not log.stops
     assert {o.name: o.candidates for o in slate.declared} == {
         "Chair": ("Ben", "Ada"),
         "Clerk": ("Cy",),
@@ -69,42 +71,78 @@ def test_nominees_as_a_table(write, content):
     ("options", "message"),
     [
         ({"office": ["Chiar"]}, '--office.*Did you mean "Chair"'),
-        ({"ignore": ["Nothing"]}, '--ignore: the file has no "Nothing"'),
         ({"office": ["Chair"], "ignore": ["Chair"]}, "both name"),
-        ({"ignore": ["Chair", "D"]}, "no office is left"),
-        ({"nominees": "other.csv"}, 'nothing for the nominees\' office "Mayor"'),
+        ({"ignore": ["Chair", "D"]}, "no ballot table"),
+        ({"nominees": "other.csv"}, 'nothing for the office "Mayor"'),
         ({"nominees": "missing.csv"}, "missing.csv: no such file"),
-        ({"roll": "other.csv"}, "no voter .* is on the roll"),
+        ({"roll": "other.csv"}, "sets aside most ballots"),
         ({"limit": 0}, "--limit must be at least 1"),
         ({"encoding": "klingon"}, "--encoding"),
         ({"header_row": 99}, "--header-row"),
     ],
 )
 def test_a_wrong_flag_is_refused(read, write, options, message):
-    write("other.csv", "Mayor\nAda\n")
+    write("other.csv", "Mayor\nMax\n")
     with pytest.raises(InputError, match=message):
         read(TABLE, **options)
 
 
-def test_repeats_are_reported_by_row_and_counted(read):
-    reading = read(TABLE)
+def test_repeats_stop_the_count_by_row_and_never_by_voter(read, stop):
+    message = stop(REPEATED)
+    assert ("rows 2, 4" in message, "--keep last" in message, "@" in message) == (True, True, False)
+    reading = read(REPEATED, keep="all")
     assert (reading.election.voters, reading.details["repeats"]) == (4, [[2, 4]])
-    assert warned(reading, "rows 2, 4", "--keep first")
     assert "@" not in str([reading.notes, reading.warnings, reading.details])
 
 
 @pytest.mark.parametrize(("keep", "dropped"), [("first", 2), ("last", 4)])
 def test_first_and_last_go_by_time(read, keep, dropped):
-    reading = read(TABLE, keep=keep)
+    reading = read(REPEATED, keep=keep)
     assert [entry["rows"] for entry in reading.details["set_aside"]] == [[dropped]]
     assert reading.election.voters == 3
 
 
-def test_first_and_last_go_by_the_file_where_dates_are_ambiguous(read):
-    content = "Voter,Time,Chair\n1,01/02/2026 9:00,Ada\n1,02/01/2026 9:00,Ben\n"
-    reading = read(content, keep="last")
-    assert approvals(reading) == {"Chair": {"Ben": 1}}
-    assert warned(reading, "in the file")
+@pytest.mark.parametrize(
+    ("times", "flag", "options"),
+    [
+        (("01/02/2026 9:00", "02/01/2026 9:00"), "date_order=dmy", {"date_order": "dmy"}),
+        (("2026-03-01 9:00",) * 2, "file_order", {"file_order": "newest-first"}),
+        (("851", "April"), "file_order", {"file_order": "newest-first"}),
+        (("2026/11/01 1:10 EST", "2026/11/01 1:30 EDT"), "zones", {"file_order": "newest-first"}),
+    ],
+)
+def test_times_that_do_not_tell_stop_only_where_they_decide(read, stop, times, flag, options):
+    content = "Voter,Time,Chair\n1,{},Ada\n1,{},Ben\n".format(*times)
+    assert flag in stop(content, keep="last")
+    assert approvals(read(content, keep="last", **options)) == {"Chair": {"Ada": 1}}
+    assert read(content.replace("Ben", "Ada"), keep="last").election.voters == 1
+
+
+def test_another_date_in_the_file_tells_day_from_month(read):
+    content = "Voter,Time,Chair\n1,01/02/2026 9:00,Ada\n1,02/01/2026 9:00,Ben\n2,{} 9:00,\n"
+    for date, last in ("13/01/2026", "Ada"), ("01/13/2026", "Ben"):
+        assert approvals(read(content.format(date), keep="last")) == {"Chair": {last: 1}}
+
+
+@pytest.mark.parametrize("voter", ["Zoe Park", "Park, Zoë", "Zoë Parc", "ZoÃ« Park"])
+def test_a_voter_who_is_nearly_a_member_stops_the_count(read, stop, write, voter):
+    write("roll", "Zoë Park\nAl Wu\nBo Li\n")
+    content = f'Name,Chair\n"{voter}",Ada\nAl Wu,Ben\nBo Li,Ben\n'
+    assert "row 2 is nearly" in stop(content, roll="roll")
+    assert read(content, roll="roll", spelling="exact").election.voters == 2
+
+
+@pytest.mark.parametrize(
+    ("roll", "members"),
+    [
+        ("Our members\n\na@x.org\nb@x.org\nc@x.org\nTotal: 3\n", 3),
+        ("Name,Email\nAl,a@x.org\nBo,b@x.org\nCy,c@x.org\nDi,\nAl,A@x.org\n", 4),
+        ("a@x.org, b@x.org\nc@x.org; d@x.org\n", 4),
+    ],
+)
+def test_the_size_of_the_roll(read, write, roll, members):
+    write("roll", roll)
+    assert read(TABLE, roll="roll").turnout.roll == members
 
 
 @pytest.mark.parametrize(
@@ -118,7 +156,7 @@ def test_first_and_last_go_by_the_file_where_dates_are_ambiguous(read):
 )
 def test_the_roll_sets_strangers_aside(read, write, roll):
     write("roll", roll)
-    reading = read(TABLE, roll="roll")
+    reading = read(REPEATED, roll="roll", keep="all")
     assert reading.details["set_aside"] == [{"rows": [5], "reason": "not on the roll"}]
     assert approvals(reading)["Chair"] == {"Ada": 2, "Ben": 2}
 
@@ -129,31 +167,15 @@ def test_the_roll_sets_strangers_aside(read, write, roll):
         ("row,id\n1,1001\n2,1002\n3,1003\n", 'the column "id"'),
         ("Members\nNo;Member no;Branch\n1;1001;North\n2;1002;North\n3;1003;id\n", '"Member no"'),
         ("1,1001,North\n2,1002,North\n3,1003,South\n", "column B"),
-        ("1001, 1003\n1004, 1002\n", "columns A, B"),
-        ("ID\n1001\n1002\n", "column A"),
+        ("1001, 1003\n1004, 1002\n", "all columns"),
+        ("ID\n1001\n1002\n", '"ID"'),
     ],
 )
 def test_one_column_of_the_roll_admits_voters(read, write, roll, place):
     write("roll", roll)
-    reading = read("Voter,Chair\n1001,Ada\n1002,Ada\n3,Ben\nid,Ben\nNorth,Ben\n", roll="roll")
+    reading = read("Voter,Chair\n1001,Ada\n1002,Ada\n3,Ben\nNorth,Ben\n", roll="roll")
     assert approvals(reading) == {"Chair": {"Ada": 2}}
     assert any(place in note for note in reading.notes)
-
-
-def test_repeats_are_found_in_any_column_that_says_who_voted(read, write):
-    blank = "Member ID,Email,Chair\n,a@x.org,Ada\n,a@x.org,Ada\n7,b@x.org,Ben\n"
-    assert read(blank).details["repeats"] == [[2, 3]]
-    assert warned(read(blank), '"Member ID" does not say who cast rows 2, 3')
-    assert read(blank, keep="last").election.voters == 2
-    write("roll", "a@x.org\nb@x.org\n")
-    chained = "Member ID,Email,Chair\n7,a@x.org,Ada\n7,b@x.org,Ada\n,a@x.org,Ben\n"
-    assert read(chained, roll="roll").details["repeats"] == [[2, 3, 4]]
-
-
-def test_two_members_with_one_address_are_reported_and_both_count(read):
-    reading = read("Member ID,Email,Chair\n7,a@x.org,Ada\n8,a@x.org,Ben\n", keep="last")
-    assert reading.election.voters == 2
-    assert warned(reading, '"Email" repeats (rows 2, 3)', "--voter-column")
 
 
 @pytest.mark.parametrize(
@@ -161,7 +183,6 @@ def test_two_members_with_one_address_are_reported_and_both_count(read):
     [
         ("2026/10/25 1:10:00 AM GMT", "2026/10/25 1:30:00 AM GMT+1", "Ada"),
         ("2026-11-01T01:10:00-05:00", "2026-11-01T06:05:00Z", "Ada"),
-        ("2026/11/01 1:10:00 AM EST", "2026/11/01 1:30:00 AM EDT", "Ada"),
     ],
 )
 def test_first_and_last_heed_time_zones(read, late, early, last):
@@ -212,7 +233,7 @@ def test_an_election_file_takes_the_other_flags(read, write):
     }
     assert list(approvals(read(WRITTEN, "e.toml", ignore=["chair"]))) == ["Clerk"]
     write("n.csv", "Chair\nAda\nBen\n")
-    reading = read(WRITTEN, "e.toml", nominees="n.csv")
+    reading = read(WRITTEN, "e.toml", nominees="n.csv", ignore=["Clerk"], write_ins="strike")
     assert approvals(reading) == {"Chair": {"Ada": 2, "Ben": 1}}
     assert warned(reading, '"Eve"', "not a nominee")
 
@@ -227,7 +248,8 @@ def test_an_election_file_in_any_encoding_and_under_any_name(read, encoding):
 
 def test_many_strikes_stay_readable_and_the_details_have_all(read, write):
     write("n.csv", "Chair\nAda\n")
-    reading = read("\n".join(["Chair", *(f"Zed {n % 100}" for n in range(2000))]), nominees="n.csv")
+    content = "\n".join(["Chair", *(f"Zed {n % 100}" for n in range(2000))])
+    reading = read(content, nominees="n.csv", write_ins="strike")
     assert len(reading.warnings) < 30
     assert max(map(len, reading.warnings)) < 200
     rows = sorted(row for entry in reading.details["struck"] for row in entry["rows"])
@@ -238,6 +260,6 @@ def test_the_flags_are_keys_of_a_spec_with_paths_relative_to_it(cli, write):
     write("study/b.csv", TABLE)
     write("study/n.csv", "Chair\nAda\nBen\n")
     spec = 'name = "s"\nrules = ["independent"]\naxioms = ["gjr"]\n[[scenarios]]\nfile = "b.csv"\n'
-    ran = cli("run", write("study/s.toml", spec + 'nominees = "n.csv"\nkeep = "last"\n'), "--json")
-    assert ran.status == 0
-    assert "not a nominee" in ran.out + ran.err
+    keys = 'nominees = "n.csv"\nignore = ["Clerk"]\naliases = { Zed = "Ben" }\nblank = ["x"]\n'
+    ran = cli("run", write("study/s.toml", spec + keys), "--json")
+    assert ran.status == 0, ran.err

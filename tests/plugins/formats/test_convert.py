@@ -7,7 +7,7 @@ import pytest
 from execvote import Election
 from execvote.host import read_file
 from execvote_plugins.toolkit import election_text
-from execvote_plugins.toolkit.ballots.marks import alphabetical
+from execvote_plugins.toolkit.ballots.names import alphabetical
 from execvote_plugins.toolkit.tables.writing import table_text
 from tests.plugins.formats.helpers import approvals
 from tests.support import ROOT, random_election
@@ -61,7 +61,7 @@ TITLES = ["Name", "Notes", "Voter", "Comments Editor", "Count", "Timestamp", "Of
 TITLES += ["Chair [Ada]", "Chair [Ben]", "1st choice", "2nd choice", "Cast Vote Record", "a;b;c"]
 TITLES += ["Start time", "Completion time", "Respondent ID", "Date submitted", "2026-03-01"]
 HARD = [["A, B", "A", "B"], ["1", "2", "3"], ["x", "Total"], ["A > B", "B > A", "A"], NAMES]
-HARD += [["1. Ada", "2. Ada"], ["a@x.org", "b@x.org"], ["a,b\nc,d", "a"], ["A\nB", "A", "B"]]
+HARD += [["1. Ada", "2. Ada"], ["a@x.org", "b@x.org"], ["a,b\nc", "a"], ["A\nB", "A", "B"]]
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -76,7 +76,7 @@ def test_a_table_reads_back_whatever_its_names(read, seed):
     offices = {t: sorted({n for b in ballots for n in b[t]}, key=alphabetical) for t in pools}
     election = Election(offices, ballots)
     reading = read("".join(table_text(election)))
-    assert (reading.election, reading.unconfirmed) == (election, "")
+    assert (reading.election, reading.unsettled) == (election, ())
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ import execvote
 
 
 @pytest.mark.parametrize("marked", ['"Ada", ""', '"Zed", "Ada", "zed"'])
-def test_any_stranger_is_struck_where_there_are_nominees(write, marked):
+def test_write_ins_are_struck_on_request(write, marked):
     chair = '{ name = "Chair", candidates = ["Ada", "Ben"], power = 0 }'
     offices = f'offices = [{chair}, {{ name = "x", candidates = ["y"], power = 1 }}]'
     path = write("a.toml", f"{offices}\nballots = [{{ approves = {{ Chair = [{marked}] }} }}]")
-    nominees = write("n.toml", 'offices = [{ name = "chair", candidates = ["Ada"], power = 2 }]')
+    nominees = write("n.toml", 'offices = [{ name = "Chair", candidates = ["Ada"], power = 2 }]')
     with pytest.warns(UserWarning, match="not a nominee"):
-        election = execvote.read(path, nominees=nominees)
+        election = execvote.read(path, nominees=nominees, ignore=["x"], write_ins="strike")
     assert (dict(election.approvals), election.power) == ({("Chair", "Ada"): 1}, {"Chair": 2})

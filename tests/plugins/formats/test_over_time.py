@@ -91,35 +91,22 @@ def test_a_roll_applies_to_voters(read, write):
 
 
 @pytest.mark.parametrize(
-    ("cells", "doubted"),
-    [("1,0,1,1", True), ("pro,contra,pro,pro", True), ("Red,Blue,Blue,Red", False)],
-)
-def test_a_column_that_may_grade_the_rows_is_a_doubt(read, cells, doubted):
-    keys = ["voter,round,candidate,x", "u,1,Ada,", "u,1,Ben,", "v,1,Ben,", "v,1,Ada,"]
-    content = "\n".join(map("".join, zip(keys, ["", *cells.split(",")], strict=True)))
-    assert bool(read(content).unsettled) == doubted
-
-
-def test_a_row_of_totals_is_a_doubt(read):
-    assert '"48"' in read(LONG + "Sum of all,48,\n").unsettled[0]
-
-
-def test_repeated_rows_are_reported(read):
-    assert warned(read(LONG + "v,9,Ada\n"), "row 7", "counts once")
-    reading = read(SCORED + "u,2001,Ada,0\n", **COLUMNS, score="points", at_least=8)
-    assert "row 6" in reading.unsettled[0]
-
-
-@pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (SCORED, {"voter": "who"}, "--read office=COLUMN --read candidate=COLUMN"),
+        (SCORED, {"voter": "who"}, "--read office=TITLE --read candidate=TITLE"),
         (SCORED, COLUMNS | {"score": "points"}, "--read at_least=X"),
-        (SCORED, COLUMNS | {"at_least": 1}, "--read score=COLUMN"),
+        (SCORED, COLUMNS | {"at_least": 1}, "--read score=TITLE"),
         (SCORED, COLUMNS | {"at_least": 1, "score": "song"}, "two purposes"),
-        (SCORED + "w,1,A,n/a\n", COLUMNS | {"at_least": 1, "score": "points"}, "row 6, score"),
-        (LONG + ",9,Ada\n", {}, 'row 7 has nothing under "voter"'),
-        (LONG + "x,9,Wu, Bo\n", {}, "row 7 has more cells"),
+        (
+            SCORED + "w,1,A,n/a\n",
+            COLUMNS | {"at_least": 1, "score": "points"},
+            "in row 6 is not plainly",
+        ),
+        (LONG + ",9,Ada\n", {}, "voter is missing in row 7"),
+        (LONG + "x,9,Wu, Bo\n", {}, "row 7. It is past the end"),
+        (SCORED, COLUMNS, "--read score=points"),
+        (SCORED + "u,2001,Ada,0\n", COLUMNS | {"at_least": 8, "score": "points"}, "of row 6"),
+        (LONG + "x,9,NA\n", {}, "--blank NA"),
         (LONG, {"approve_top": 1}, "takes no approve_top"),
     ],
 )
@@ -130,7 +117,9 @@ def test_a_long_table_is_refused_with_the_cause(read, content, options, message)
 
 def test_a_long_table_from_count_to_verify(cli, write):
     flags = [*FLAGS, "--read", "score=points", "--read", "at_least=7.5"]
-    counted = cli("count", write("a.csv", SCORED), *flags, "--save", "r", "--json").json
+    cli("terms", write("a.csv", SCORED), *flags, "--out", "t.toml")
+    write("t.toml", Path("t.toml").read_text().replace('# unopposed = "c', 'unopposed = "c'))
+    counted = cli("count", "a.csv", "--terms", "t.toml", "--save", "r", "--json").json
     assert counted["approvals"]["2001"] == {"Ada": 1, "Ben": 1, "Cy": 0}
     assert "--read office=year" in cli("verify", "r", "a.csv").text
 
@@ -211,10 +200,9 @@ def test_a_faulty_ranking_is_named(folder, write, old, new, message):
         execvote.read(folder, approve_top=1)
 
 
-def test_lost_or_weighted_rankings_are_a_doubt(read):
+def test_lost_or_weighted_rankings_stop_the_count(stop):
     for old, new, cause in ("2,2,2", "3,3,3", "cut short"), ("de:1", "de:2", "counted once"):
-        reading = read(ROUNDS["day10.tsoi"].replace(old, new), "a.tsoi", approve_top=1)
-        assert cause in reading.unsettled[0]
+        assert cause in stop(ROUNDS["day10.tsoi"].replace(old, new), "a.tsoi", approve_top=1)
 
 
 def test_the_long_format_keeps_the_contract(write):
@@ -231,29 +219,11 @@ def test_rounds_that_are_numbers_go_by_value(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
-    [
-        (with_rounds("31/01/2024", "01/02/2024"), "not by date"),
-        (with_rounds("1", "1.0"), "are two offices"),
-        ("voter,round,candidate\nu,1,NA\nv,1,Ada\n", '"NA" counts as a candidate'),
-    ],
+    ("keep", "expected"),
+    [("last", {"Ada": 1, "Ben": 1, "Cy": 1}), ("first", {"Ada": 2, "Ben": 0, "Cy": 0})],
 )
-def test_a_long_table_warns_of_what_may_be_meant_otherwise(read, text, warning):
-    assert warning in " ".join(read(text).warnings)
-
-
-def test_voters_who_become_one_are_reported(read):
-    assert "makes 1 fewer" in " ".join(read(LONG).notes)
-
-
-@pytest.mark.parametrize("pasted_twice", [0, 1])
-def test_a_long_table_with_points_is_refused_with_its_flags(read, pasted_twice):
-    rng, lands = random.Random(0), [f"Land {letter}" for letter in "ABCDEFGHIJKLMNOPQRST"]
-    rows = [
-        f"{year},{one},{other},{rng.randrange(12)}\n"
-        for year in range(1975, 1980)
-        for one in lands
-        for other in rng.sample(lands, 10)
-    ]
-    with pytest.raises(InputError, match="--format long --read voter=COLUMN"):
-        read("".join(["year,jury,song,points\n", *rows, *rows[:pasted_twice]]))
+def test_a_changed_vote_counts_once(read, stop, keep, expected):
+    rows = ["u,1,Ben,2026-03-02 9:00", "u,1,Cy,2026-03-02 9:00", "u,1,Ada,2026-03-01 9:00"]
+    content = "\n".join(["voter,round,candidate,time", *rows, "v,1,Ada,2026-03-03 9:00"])
+    assert "--keep last" in stop(content)
+    assert approvals(read(content, keep=keep)) == {"1": expected}

@@ -1,6 +1,8 @@
 """Cast vote records, Pabulib and PrefLib, and the real files of every format."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -95,14 +97,14 @@ def test_ranked_contests_need_a_flag(read):
     dominion = f"T\n,{title},{title},{title},{title}\n,Ada(1),Ben(1),Ada(2),Ben(2)\n"
     dominion += "CvrNumber,,,,\n1,1,0,0,1\n2,0,1,0,0\n"
     for content in (ess, dominion):
-        with pytest.raises(InputError, match=r"ranked.*--approve-top"):
+        with pytest.raises(InputError, match=r"rank.*--approve-top"):
             read(content)
         reading = read(content, approve_top=1)
         assert (approvals(reading)["Mayor"], seats(reading)) == ({"Ada": 1, "Ben": 1}, {})
     assert list(approvals(read(ess, ignore=["Mayor"]))) == ["Q"]
 
 
-def test_pabulib(read):
+def test_pabulib(read, stop):
     reading = read(PABULIB, "town.txt")
     assert approvals(reading) == {"Parks": {"7": 2, "3": 1}, "Roads": {"5": 1}}
     assert (reading.election.voters, list(reading.warnings)) == (3, [])
@@ -111,8 +113,8 @@ def test_pabulib(read):
         "South": {"Bench (3)": 1},
     }
     assert list(approvals(read(PABULIB, group_by="none"))) == ["Town budget"]
-    assert warned(read(PABULIB.replace("3,7", "3,9")), '"9"', "line 14", "no such project")
-    assert warned(read(PABULIB.removesuffix("3;\n")), "cut short")
+    assert '"9", which line 14' in stop(PABULIB.replace("3,7", "3,9"))
+    assert "cut short" in stop(PABULIB.removesuffix("3;\n"))
 
 
 def test_preflib(read):
@@ -130,7 +132,7 @@ def test_preflib(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (DOMINION.replace('"2",A,1', '"2",A,7'), 'row 6 has "7"'),
+        (DOMINION.replace('"2",A,1', '"2",A,7'), '"7" in row 6'),
         (PABULIB.replace(";approval", ";ordinal"), "ranked.*--approve-top"),
         (PABULIB.replace("category", "kind"), "--group-by"),
         (PABULIB[: PABULIB.index("VOTES")], "VOTES is missing"),
@@ -157,7 +159,11 @@ def test_real_files_give_their_figures_and_survive_convert(cli, formats, tmp_pat
             assert {c: n for c, n in found[office].items() if n or c in totals} == totals
         for rule in expected.keys() & {"greedy-pav", "independent"}:
             assert execvote.elect(reading.election, rule).winners == expected[rule]
-        assert cli("convert", SHARED / "data" / name, "out.toml").status == 0
+        assert cli("terms", SHARED / "data" / name, "--out=t.toml", "--overwrite").status == 0
+        drafted = Path("t.toml").read_text("utf-8")
+        Path("t.toml").write_text(re.sub('# (?=ignore|unopposed = "c)', "", drafted), "utf-8")
+        ran = cli("convert", SHARED / "data" / name, "out.toml", "--terms", "t.toml")
+        assert ran.status == 0, ran.err
         assert read_file(tmp_path / "out.toml", formats, {}).election == reading.election
         assert cli("convert", "out.toml", "out.csv").status == 0
         back = approvals(read_file(tmp_path / "out.csv", formats, {"seats": seats(reading)}))
@@ -167,7 +173,7 @@ def test_real_files_give_their_figures_and_survive_convert(cli, formats, tmp_pat
 def test_empty_rows_and_remarks_in_a_record_are_no_ballots(read):
     loose = DOMINION.replace("\n", "\n\n") + "Exported on Monday\n"
     assert read(loose).election == read(DOMINION).election
-    assert warned(read(ESS + ",P1,S1,Ada,Di,Di,,,\n"), "No record number in row 6")
+    assert warned(read(ESS + ",P1,S1,Ada,Di,Di,,,\n"), "does not say who cast row 6")
 
 
 def mayors(names, *cards):
@@ -179,11 +185,7 @@ def mayors(names, *cards):
 @pytest.mark.parametrize(
     ("content", "second"),
     [
-        (mayors("Ada,Ben,Cy,Di", "1,0,,", ",,1,0"), {"Cy": 1, "Di": 0}),
-        (mayors("Ada,Ben,Cy,Di", "1,0,1,0", ",,0,1"), {"Cy": 1, "Di": 1}),
-        (mayors("Ada,Ben,Cy,Ada", "1,0,,", ",,1,0"), {"Cy": 1, "Ada": 0}),
         (mayors("Ada,Ben,Ada,Di", "1,0,1,0"), {"Ada": 1, "Di": 0}),
-        (mayors("Ada,Ben,Write-in,Cy,Di", "1,0,0,1,0"), {"Cy": 1, "Di": 0}),
         (mayors("Ada,Ben,Write-in,Cy,Write-in", "1,0,0,0,0", "0,0,0,1,0"), {"Cy": 1}),
     ],
 )
@@ -202,8 +204,28 @@ def test_one_contest_stays_whole(read, content):
     assert approvals(read(content)) == {"Mayor": {"Ada": 1, "Ben": 0, "Cy": 1}}
 
 
-def test_a_contest_of_mostly_overvotes_is_doubted(read):
-    assert warned(read(mayors("Ada,Ben,Cy,Di", "1,0,1,0", "0,1,1,0")), "two contests", "B to E")
+@pytest.mark.parametrize(
+    "content",
+    [
+        mayors("Ada,Ben,Cy,Di", "1,0,,", ",,1,0"),
+        mayors("Ada,Ben,Cy,Di", "1,0,1,0", "0,1,1,0"),
+        mayors("Ada,Ben,Write-in,Cy,Di", "1,0,0,1,0"),
+    ],
+)
+def test_what_may_be_two_contests_stops_the_count(stop, content):
+    assert "two contests" in stop(content)
+
+
+def test_clear_ballot(read):
+    boxes = [f"Choice_1_{n}:Mayor:Vote For 1:{name}:" for n, name in enumerate(["Ada", "Ben"], 1)]
+    reading = read(",".join(["RowNumber", "BoxID", *boxes]) + "\n1,B,1,0\n2,B,1,1\n3,B,1,0\n")
+    assert (reading.format, approvals(reading)) == ("clear-ballot", {"Mayor": {"Ada": 2, "Ben": 0}})
+
+
+def test_a_column_before_the_contests_of_ess_is_explained_first(read, stop):
+    content = "Cast Vote Record,Method,Mayor\n1,Mail,Ada\n2,Mail,undervote\n3,Poll,Ben\n"
+    assert "--ignore Method" in stop(content)
+    assert list(approvals(read(content, first_contest="Mayor"))) == ["Mayor"]
 
 
 @pytest.mark.parametrize(
@@ -213,9 +235,3 @@ def test_a_contest_of_mostly_overvotes_is_doubted(read):
 def test_preflib_categories_go_by_their_names(read, first, second, ada):
     reading = read(f"# CATEGORY NAME 2: {second}\n# CATEGORY NAME 1: {first}\n{PREFLIB}", "c.cat")
     assert approvals(reading)["Club"]["Ada"] == ada
-
-
-def test_near_twins_in_a_record_are_flagged_and_stay_apart(read):
-    reading = read("Cast Vote Record,Mayor\n1,Jo Smith\n2,Jo Smith.\n3,Ada\n")
-    assert approvals(reading) == {"Mayor": {"Ada": 1, "Jo Smith": 1, "Jo Smith.": 1}}
-    assert warned(reading, '"Jo Smith"', '"Jo Smith."', "counted apart")

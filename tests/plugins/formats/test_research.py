@@ -85,9 +85,9 @@ def test_namesakes_stay_apart(read):
     assert warned(reading, '"Elm (1)"')
 
 
-def test_the_approving_categories_can_be_named(read):
+def test_the_approving_categories_can_be_named(read, stop):
     content = club("1: 1,2,3", categories=("-1 point", "0 points", "1 point"))
-    assert "--read approved" in read(content, approve_top=1).unsettled[0]
+    assert "approved=1 point" in stop(content, approve_top=1)
     reading = read(content, approved=["1 point"])
     assert (approved(reading), reading.unsettled) == ("Cy", ())
     assert approved(read(club("1: 1,2", categories=("Nein", "Ja")))) == "Ben"
@@ -107,8 +107,9 @@ def test_a_tie_across_the_line_of_a_ranking_is_reported(read):
         (club("2: 1,2", meta="# NUMBER VOTERS: 3\n"), "cut short"),
     ],
 )
-def test_what_is_lost_or_not_used_is_a_doubt(read, content, cause):
-    assert cause in read(content).unsettled[0]
+def test_what_is_lost_or_not_used_stops_until_it_is_accepted(read, stop, content, cause):
+    assert cause in stop(content)
+    assert cause in read(content, accept="I know").unsettled[0]
 
 
 @pytest.mark.parametrize(
@@ -127,3 +128,13 @@ def test_what_is_lost_or_not_used_is_a_doubt(read, content, cause):
 def test_a_fault_is_named_with_its_line(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content, approve_top=1)
+
+
+def test_preflibs_weights_are_read_from_the_file_that_its_header_names(read, stop, write):
+    content = club("2: 1,2", "1: 2,1", meta="# RELATED FILES: w.dat\n")
+    assert "weights=false" in stop(content)
+    assert read(content, weights=False).election.voters == 3
+    write("w.dat", "# DATA TYPE: dat\n2,1: 90\n1,2: 3, 4\n")
+    assert list(approvals(read(content)).values()) == [{"Ada": 7, "Ben": 90, "Cy": 0}]
+    write("w.dat", "2,1: 90\n1,2: 3\n")
+    assert "one weight for each voter" in stop(content)

@@ -34,6 +34,7 @@ DOUBT = "<Ada> may be two persons. Give --nominees."
 def plugged(cli, write):
     write("plugin.py", PLUGIN)
     write("a.unsure", "anything")
+    write("n.csv", "Chair\nAda\nBen\n")
     return lambda *arguments: cli(*arguments, "--plugin", "plugin.py")
 
 
@@ -54,18 +55,17 @@ def test_a_doubt_comes_first_everywhere(plugged):
 
 @pytest.mark.parametrize("flags", [["--save"], ["--report"], ["--accept", " ", "--save"]])
 def test_a_doubt_stops_writing(plugged, flags):
-    ran = plugged("count", "a.unsure", *flags, "out.html")
+    ran = plugged("count", "a.unsure", "--nominees=n.csv", *flags, "out.html")
     assert (ran.status, Path("out.html").exists()) == (2, False)
     assert "--accept" in ran.err
     assert (DOUBT in ran.err) == (len(flags) == 1)
 
 
 def test_an_accepted_doubt_stays_on_record_and_never_stops_verify(plugged):
-    outputs = "--save", "r.json", "--report", "r.html"
+    outputs = "--nominees=n.csv", "--save", "r.json", "--report", "r.html"
     assert plugged("count", "a.unsure", *outputs, "--accept", "<She> is one").status == 0
     assert plugged("replace", "r.json", "--office", "Chair", "--report", "r.html").status == 0
     record, page = json.loads(Path("r.json").read_text()), Path("r.html").read_text("utf-8")
-    assert record["version"] == 2
     assert record["accepted"] == {"reason": "<She> is one", "doubts": [DOUBT]}
     assert "&lt;She&gt; is one" in page
     assert "&lt;Ada&gt; may be two persons" in page
@@ -73,7 +73,6 @@ def test_an_accepted_doubt_stays_on_record_and_never_stops_verify(plugged):
     assert (verified.status, "<She> is one" in verified.text) == (0, True)
 
 
-def test_without_a_doubt_the_record_stays_at_version_1(cli, write):
-    write("a.csv", "Chair,Clerk\nAda,Cy\nAda,Di\nBen,Cy\n")
-    assert cli("count", "a.csv", "--save", "r.json", "--accept", "Why not").status == 0
-    assert json.loads(Path("r.json").read_text())["version"] == 1
+def test_a_doubt_cannot_be_washed_away_by_converting(plugged):
+    ran = plugged("convert", "a.unsure", "out.toml", "--nominees=n.csv")
+    assert (ran.status, DOUBT in ran.err, Path("out.toml").exists()) == (2, True, False)

@@ -33,7 +33,7 @@ def test_online_and_paper_ballots_are_joined_as_they_are(cli):
     }
     assert aside["the member was given a paper ballot"] == ("online.csv", [17])
     kept = json.loads(Path("r.json").read_text())
-    assert (kept["version"], kept["turnout"]) == (2, ran["turnout"])
+    assert (kept["version"], kept["turnout"]) == (3, ran["turnout"])
     assert {file["name"]: file["sha256"] for file in kept["files"]} == {
         name: hashlib.sha256(Path(name).read_bytes()).hexdigest()
         for name in ("online.csv", "members.csv", "paper.csv", "paper-voters.txt")
@@ -52,7 +52,8 @@ def test_repeats_are_found_across_files_whose_columns_differ(cli, write):
 def test_several_sheets_are_one_election(cli, write):
     north = [["Chair", "Clerk"], ["Ada", "Cleo"], ["Ada", "Dev"], ["Ben", "Dev"]]
     south = [["Clerk", "Chair"], ["Cleo", "Ben"], ["Dev", "Ben"], ["Dev", "Ada"], ["Dev", "Ben"]]
-    path = write("b.xlsx", workbook(North=north, South=south))
+    nominees = [["Chair", "Clerk"], ["Ada", "Cleo"], ["Ben", "Dev"]]
+    path = write("b.xlsx", workbook(North=north, South=south, Nominees=nominees))
     ran = cli("count", path, "--sheet=North", "--sheet=South", "--save=r.json", "--json").json
     assert ran["approvals"] == {"Chair": {"Ada": 3, "Ben": 4}, "Clerk": {"Cleo": 2, "Dev": 5}}
     assert cli("verify", "r.json", path).status == 0
@@ -75,7 +76,7 @@ def test_more_paper_ballots_than_members_is_an_error(cli):
 def test_a_paper_voter_who_is_no_member_stops_a_save(cli):
     change("paper-voters.txt", "member", "nember")
     ran = cli(*COUNT, "--save", "r.json")
-    assert (ran.status, "whom the roll does not have" in ran.err) == (2, True)
+    assert (ran.status, "whom the roll lacks" in ran.err) == (2, True)
 
 
 def test_paper_ballots_alone_are_an_election(cli):
@@ -94,9 +95,9 @@ def test_a_rolls_total_is_no_member(cli, header, last):
 def test_an_option_that_the_terms_word_otherwise_stops_a_save(cli):
     change("terms.toml", "Re-open nominations", "RON")
     ran = cli(*COUNT, "--save", "r.json")
-    assert (ran.status, 'No ballot marks "RON"' in ran.err) == (2, True)
+    assert (ran.status, 'reopen = "Re-open nominations"' in ran.err) == (2, True)
     change("terms.toml", 'reopen = "RON"', "")
-    assert "name it with the term reopen" in cli(*COUNT).err
+    assert 'reopen = "Re-open nominations"' in cli(*COUNT).err
 
 
 def test_a_member_with_no_weight_on_the_roll_is_an_error(cli):
@@ -106,7 +107,7 @@ def test_a_member_with_no_weight_on_the_roll_is_an_error(cli):
     assert cli(*COUNT, "--json").json["total_weight"] == 28 * 2 + 9
     change("members.csv", f"{members[4]},2", f"{members[4]},")
     ran = cli(*COUNT)
-    assert (ran.status, "members.csv, row 6: the weight is missing" in ran.err) == (2, True)
+    assert (ran.status, "the weight is missing" in ran.err) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -177,7 +178,9 @@ def terms(write, lines=""):
 
 
 def doubts(cli, *arguments):
-    return " ".join(cli("count", *arguments, "--json").json["reading"]["unsettled"])
+    """What stops this count, if anything does."""
+    ran = cli("count", *arguments)
+    return ran.err if ran.status else ""
 
 
 def test_an_empty_row_may_be_a_blank_ballot_that_the_quorum_needs(cli, write):
@@ -187,7 +190,7 @@ def test_an_empty_row_may_be_a_blank_ballot_that_the_quorum_needs(cli, write):
     assert doubts(cli, "--paper", "p.csv", *terms(write, "quorum = 4")) == ""
     write("o.csv", "Chair,Clerk\nBen,Cy\nBen,Dev\n,\n")
     assert "row 4 of o.csv" in doubts(cli, "o.csv", *terms(write, "quorum = 3"))
-    assert "Nothing stands in row 3" in cli("count", "--paper", "p.csv", *terms(write)).err
+    assert "no ballot: row 3" in cli("count", "--paper", "p.csv", *terms(write)).text
     write("p.csv", "id,Chair,Clerk\n1,Ben,Cy\n\n2,,\n3,Ben,Dev\n")
     ran = cli("count", "--paper", "p.csv", *terms(write, "quorum = 3"), "--json").json
     assert (ran["turnout"]["quorum_met"], ran["reading"]["unsettled"]) == (True, [])
@@ -203,7 +206,7 @@ def test_files_that_name_their_voters_in_different_ways_are_in_doubt(cli, write)
     write("b.csv", "Name,Chair,Clerk\nAl Smith,Ben,Cy\nCe Jones,Ben,Cy\n")
     write("c.csv", "E-mail address,Chair,Clerk\nce@example.org,Ben,Cy\n")
     assert "in different ways" in doubts(cli, "a.csv", "b.csv", *terms(write, 'keep = "last"'))
-    write("d.csv", "Name,Chair,Clerk\nDan Poe (flat 2),Ben,Cy\n")
+    write("d.csv", "Name,Chair,Clerk\nDan Poe,Ben,Cy\n")
     assert doubts(cli, "b.csv", "d.csv", *terms(write, 'keep = "last"')) == ""
     assert doubts(cli, "a.csv", "c.csv", *terms(write, 'keep = "last"')) == ""
 
@@ -227,7 +230,7 @@ def test_a_sheet_may_be_that_of_the_paper_ballots(cli, write):
 def test_with_paper_ballots_alone_their_voters_must_be_members(cli):
     assert doubts(cli, *PAPER, "--terms", "terms.toml") == ""
     change("paper-voters.txt", "member", "nember")
-    assert "1 paper voter whom the roll" in doubts(cli, *PAPER, "--terms", "terms.toml")
+    assert "1 voter whom the roll" in doubts(cli, *PAPER, "--terms", "terms.toml")
 
 
 def test_paper_voters_may_be_spelt_loosely(cli, write):
@@ -240,16 +243,6 @@ def test_paper_voters_may_be_spelt_loosely(cli, write):
     )
     assert "whom the roll" in doubts(cli, "--paper", "p.csv", *lists, *terms(write))
     assert doubts(cli, "--paper", "p.csv", *lists, *terms(write), "--read", "spelling=loose") == ""
-
-
-@pytest.mark.parametrize(
-    ("lines", "in_doubt"), [("quorum = 3", True), ("quorum = 2", False), ("", False)]
-)
-def test_a_quorum_of_repeats_is_in_doubt(cli, write, lines, in_doubt):
-    rows = "".join(f"{name}@example.org,Ben,Cy\n" for name in ("al", "al", "bo"))
-    write("o.csv", f"Email,Chair,Clerk\n{rows}")
-    assert ("quorum is met only" in doubts(cli, "o.csv", *terms(write, lines))) == in_doubt
-    assert doubts(cli, "o.csv", *terms(write, lines), "--keep", "all") == ""
 
 
 def test_verify_says_what_the_fingerprint_does_not_cover(cli, edit):
@@ -274,5 +267,7 @@ def test_a_weighted_turnout_must_be_possible(cli, write, edit, forged):
 
 def test_the_turnout_of_a_declaration_is_on_record(cli):
     flags = "--roll", "members.csv", "--keep", "last", "--office", "Chair"
+    Path("n.csv").write_text("Chair\nAda\nBen\nCleo\nRe-open nominations\n")
+    flags += ("--nominees=n.csv",)
     cli("count", "online.csv", *flags, "--save=r.json", "--declaration=d.html")
     assert cli("verify", "r.json", "online.csv", "--json").json["turnout"]["roll"] == 60

@@ -91,7 +91,7 @@ def test_the_result_shows_what_the_terms_did(count):
 def test_no_page_names_a_folder_or_a_voter(cli, count, write, tmp_path):
     strangers = write("lists/given.txt", "y@example.com\n")
     assert count("--paper-voters", strangers, "--accept", "A guest").status == 0
-    assert "given.txt lists 1 paper voter" in text("r.html", "accepted")
+    assert "lists 1 voter whom the roll lacks" in text("r.html", "accepted")
     assert "despite 1 doubt" in text("d.html")
     cli("replace", "r.json", "--office", "Chair", "--report", "later.html")
     for page in "r.html", "d.html", "later.html":
@@ -142,12 +142,12 @@ def test_a_declaration_needs_a_record_and_a_settled_reading(cli, count, write, t
 def test_void_ballots_are_never_called_blank(cli, tmp_path):
     shutil.copytree(ROOT / "contrib" / "party", tmp_path, dirs_exist_ok=True)
     flags = "--nominees", "nominees.csv", "--roll", "members.txt", "--keep", "last", "--limit", 4
+    flags += "--ignore", "I confirm that I am a member", "--read", "write_ins=strike"
     cli("count", "responses.csv", *flags, "--save", "r.json", "--report", "r.html")
     assert "of which 1 blank and 10 void" in text("r.html", "turnout")
     assert not re.search(r"11 blank", text("r.html"))
     cli("replace", "r.json", "--office", "Health", "--report", "r.html")
     assert "of which 11 blank or void" in text("r.html", "turnout")
-    assert "Any other columns of the ballots" in text("r.html", "turnout")
 
 
 def test_shares_of_power(cli, filed):

@@ -1,8 +1,6 @@
 """A count in which offices differ in power."""
 
-import json
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
@@ -93,7 +91,6 @@ def test_a_power_rule_reports_ties_and_serves_a_whole_term(cli, filed, rule):
     replaced = cli("replace", "r.json", "--office", "o0")
     assert f"B takes o0 in one more round of greedy-pav, since {rule} cannot" in replaced.text
     assert cli("verify", "r.json", path).status == 0
-    assert json.loads(Path("r.json").read_text())["version"] == 1
 
 
 @pytest.mark.parametrize("rule", RULES)

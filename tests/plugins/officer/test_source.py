@@ -6,10 +6,25 @@ from pathlib import Path
 
 import pytest
 
+from execvote_plugins.toolkit import decoding
 from tests.support import ROOT, SHARED, needs_shared
 
 FLAGS = ("--nominees", "nominees.csv", "--roll", "members.txt", "--keep", "last")
+FLAGS += ("--ignore", "I confirm that I am a member", "--read", "write_ins=strike")
 TABLE = "x,y\nZoë,c\nZoë,c\nb,d\n"
+
+
+@pytest.fixture
+def save(cli, write):
+    """Count this content under the nominees of `TABLE`, into the record "r"."""
+    nominees = write("n.csv", "x,y\nb,c\nZoë,d\n,e\n")
+
+    def save_(content, *flags):
+        ran = cli("count", write("a.csv", content), "--nominees", nominees, "--save=r", *flags)
+        assert ran.status == 0, ran.err
+        return json.loads(Path("r").read_text("utf-8"))
+
+    return save_
 
 
 @pytest.fixture
@@ -28,19 +43,16 @@ def test_no_voter_time_or_folder_is_written(cli, party):
         assert [word for word in ("example.org", "2026", "GMT", party.name) if word in text] == []
 
 
-def test_the_order_of_rows_shows_only_in_the_hash(cli, write):
+def test_the_order_of_rows_shows_only_in_the_hash(save):
     header, *rows = TABLE.splitlines(keepends=True)
-    records = []
-    for name, text in ("a", TABLE), ("b", header + "".join(reversed(rows))):
-        cli("count", write(f"{name}.csv", text), "--save", name)
-        records.append(json.loads(Path(name).read_text()))
+    records = [save(text, "--overwrite") for text in (TABLE, header + "".join(reversed(rows)))]
     assert records[0]["input"].pop("sha256") != records[1]["input"].pop("sha256")
     assert records[0] == records[1]
 
 
 @pytest.mark.parametrize("flag", ["--save", "--report"])
 def test_an_export_is_not_put_on_record_until_its_offices_are_confirmed(cli, party, flag):
-    ran = cli("count", "responses.csv", "--keep", "last", flag, "new")
+    ran = cli("count", "responses.csv", *FLAGS[2:], flag, "new")
     assert (ran.status, Path("new").exists()) == (2, False)
     assert "--nominees" in ran.err
 
@@ -84,8 +96,8 @@ def test_a_converted_file_holds_the_ballots(cli, party):
         "y,x\nc,ZOË\nc,ZOË\nd,b\n",
     ],
 )
-def test_a_copy_passes_and_its_other_hash_is_told(cli, write, content):
-    cli("count", write("a.csv", TABLE.encode("cp1252")), "--encoding", "cp1252", "--save", "r")
+def test_a_copy_passes_and_its_other_hash_is_told(cli, write, save, content):
+    save(TABLE.encode("cp1252"), "--encoding", "cp1252")
     ran = cli("verify", "r", write("b.csv", content))
     assert ran.status == 0
     assert "holds the same ballots, but its SHA-256 differs" in ran.text
@@ -100,8 +112,8 @@ def test_a_copy_passes_and_its_other_hash_is_told(cli, write, content):
         ("x,y\nZoë,c\nZoë,d\nb,c\n", "the file lacks 2 of the record's ballots"),
     ],
 )
-def test_other_ballots_fail(cli, write, content, message):
-    cli("count", write("a.csv", TABLE), "--save", "r")
+def test_other_ballots_fail(cli, write, save, content, message):
+    save(TABLE)
     ran = cli("verify", "r", write("b.csv", content))
     assert ran.status == 1
     assert message in ran.err
@@ -134,7 +146,8 @@ def test_a_missing_file_is_bad_input(cli, toy_record):
 @pytest.mark.parametrize("name", ["survey/ministers-2022.csv", "cvr/dominion_boulder_2024.csv"])
 def test_real_ballots_from_count_to_verify(cli, name):
     path = SHARED / "data" / name
-    counted = cli("count", path, "--save", "r", "--json").json
+    cli("terms", path, "--out=t.toml")
+    counted = cli("count", path, "--nominees=t.toml", "--save", "r", "--json").json
     office = counted["rounds"][0]["office"]
     replaced = cli("replace", "r", "--office", office, "--report", "r.html", "--json").json
     assert [o for o, w in counted["winners"].items() if replaced["winners"][o] != w] == [office]
@@ -146,7 +159,7 @@ def test_real_ballots_from_count_to_verify(cli, name):
     [
         ("category-order.pb", '"education,culture" in the record, but 1'),
         ("ess-box-columns.csv", '"seqno" in the record, but 0 in the file'),
-        ("ess-unquoted-comma.csv", "it is refused"),
+        ("ess-unquoted-comma.csv", "in the record, but"),
     ],
 )
 def test_a_record_of_a_file_that_the_first_release_misread(cli, name, cause):
@@ -161,24 +174,17 @@ def test_a_record_of_a_file_that_the_first_release_misread(cli, name, cause):
     assert cause in ran.json["difference"]
 
 
-def test_a_bad_flag_is_not_blamed_on_the_record(cli, write):
-    cli("count", write("a.csv", TABLE), "--save", "r")
-    assert cli("verify", "r", "a.csv", "--ignore", "z").status == 2
+def test_a_bad_flag_is_not_blamed_on_the_record(cli, save):
+    save(TABLE)
+    assert cli("verify", "r", "a.csv", "--office", "z").status == 2
     ran = cli("verify", "r", "a.csv", "--ignore", "y", "--json")
     assert (ran.status, ran.json["file"]["reads_otherwise"]) == (1, False)
 
 
-def test_a_doubt_does_not_stop_verify(cli, write):
-    content = "Cast Vote Record,Mayor\n1,Ada\n2,Ben\n3,Ada\n"
-    cli("count", write("a.csv", content), "--save", "r")
-    ran = cli("verify", "r", write("b.csv", content.replace("2,", ",")), "--json")
-    assert ran.status == 0
-    assert "in doubt" in ran.json["warnings"][0]
-
-
-def test_the_file_is_read_in_the_encoding_that_was_guessed_then(cli, write, monkeypatch):
-    cli("count", write("a.csv", TABLE.encode("cp1252")), "--save", "r")
-    assert json.loads(Path("r").read_text("utf-8"))["input"]["options"] == {"encoding": "cp1252"}
-    monkeypatch.setattr("execvote_plugins.toolkit.decoding.guess_encoding", lambda _: "cp1251")
-    assert cli("verify", "r", "a.csv").status == 0
+def test_the_file_is_read_in_the_encoding_that_was_guessed_then(cli, write, save, monkeypatch):
+    assert save(TABLE.encode("cp1252"))["input"]["options"]["encoding"] == "cp1252"
     assert cli("verify", "r", write("b.csv", TABLE)).status == 0
+    monkeypatch.setattr(
+        decoding, "guess_encoding", lambda data: "utf-8" if "Zoë".encode() in data else "cp1251"
+    )
+    assert cli("verify", "r", "a.csv").status == 0

@@ -38,9 +38,8 @@ def winners(ran):
 
 def test_a_rejected_candidate_takes_no_office(count):
     rows = {f"{OPTION},{OPTION}": 145, "Ada,Cleo": 5}
-    plain = count(rows, None, "--one-office-each", "--json")
-    assert winners(plain) == [OPTION, "Cleo"]
-    assert "the term reopen" in plain.err
+    plain = count(rows, None, "--one-office-each")
+    assert (plain.status, f'reopen = "{OPTION}"' in plain.err) == (2, True)
     terms = REOPEN + 'one_office_each = true\nunopposed = "count"'
     ran = count(rows, terms, "--json")
     assert (winners(ran), ran.json["reopened"]) == ([None, None], ["Chair", "Secretary"])
@@ -51,7 +50,8 @@ def test_a_rejected_candidate_takes_no_office(count):
 
 def test_the_option_loses_nothing_by_reweighting(count):
     rows = {f"Ada,{OPTION}": 100, "Ben,Dev": 60}
-    assert winners(count(rows, None, "--json")) == ["Ada", "Dev"]
+    as_person = OFFICES.replace('"Dev"', f'"Dev", "{OPTION}"')
+    assert winners(count(rows, as_person, "--json")) == ["Ada", "Dev"]
     assert winners(count(rows, REOPEN + OFFICES, "--json")) == ["Ada", None]
 
 
@@ -106,7 +106,7 @@ def test_three_ballots_of_300_members_elect_nobody(count, cli, write):
 def test_two_winners_are_replaced_together_in_either_order(count, cli):
     records = []
     for offices in ("Chair", "Secretary"), ("Secretary", "Chair"):
-        count(TWO_SIDES, None, "--save=r", "--overwrite")
+        count(TWO_SIDES, OFFICES, "--save=r", "--overwrite")
         ran = cli("replace", "r", *(f"--office={office}" for office in offices), "--json")
         assert winners(ran) == ["Ben", "Cleo"]
         assert cli("verify", "r").status == 0
@@ -118,7 +118,8 @@ def test_two_winners_are_replaced_together_in_either_order(count, cli):
 
 
 def test_a_vacancy_has_its_true_reason(count, cli):
-    count({"Ada,Ben": 10, "Ben,Ben": 2}, None, "--one-office-each", "--save=r")
+    Path("n.csv").write_text("Chair,Secretary\nAda,Ben\nBen,\n")
+    count({"Ada,Ben": 10, "Ben,Ben": 2}, None, "--nominees=n.csv", "--one-office-each", "--save=r")
     assert "Ben already holds Secretary" in cli("replace", "r", "--office", "Chair").text
 
 
@@ -210,7 +211,7 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_layout(count):
 
 
 def test_a_flag_that_adds_to_the_terms_is_warned_of_and_recorded(count, cli):
-    ran = count(TWO_SIDES, "limit = 2", "--limit=2", "--rule=independent", "--save=r")
+    ran = count(TWO_SIDES, f"limit = 2\n{OFFICES}", "--limit=2", "--rule=independent", "--save=r")
     assert "the terms say nothing of rule," in ran.err
     assert json.loads(Path("r").read_text())["terms"]["added"] == ["rule"]
     assert cli("verify", "r", "b.csv", "--terms", "terms.toml").status == 0

@@ -20,6 +20,7 @@ class Slips(BallotFormat):
     name = "slips"
     sign: str = ":"
     times: int = 1
+    title: str = ""
 
     @classmethod
     def recognises(cls, path):
@@ -30,7 +31,7 @@ class Slips(BallotFormat):
             voter, time, *written = line.split()
             marks = {}
             for office, name in (mark.split(self.sign) for mark in written):
-                marks.setdefault(office, []).append(name)
+                marks.setdefault(self.title + office, []).append(name)
             yield RawBallot(number, marks, voter=voter, time=time, count=self.times)
 
 class Pairs(TableFormat):
@@ -67,11 +68,15 @@ def count(cli, write):
 @pytest.mark.parametrize(
     ("flags", "voters", "approvals"),
     [
-        ("", 4, {"R2": {"Cy": 2, "Di": 1, "Eve": 1}, "R10": {"Ada": 2, "Ben": 3}}),
+        ("--keep all", 4, {"R2": {"Cy": 2, "Di": 1, "Eve": 1}, "R10": {"Ada": 2, "Ben": 3}}),
         ("--roll roll.txt --keep last", 2, {"R2": {"Cy": 2}, "R10": {"Ada": 2, "Ben": 1}}),
-        ("--nominees nominees.csv", 4, {"R2": {"Di": 1, "Cy": 2}, "R10": {"Ben": 3, "Ada": 2}}),
-        ("--ignore R2 --limit-per-office 1", 4, {"R10": {"Ada": 1, "Ben": 2}}),
-        ("--office R10 --limit 1 --read times=3", 12, {"R10": {"Ada": 3, "Ben": 6}}),
+        (
+            "--nominees nominees.csv --keep all --blank Eve",
+            4,
+            {"R2": {"Di": 1, "Cy": 2}, "R10": {"Ben": 3, "Ada": 2}},
+        ),
+        ("--keep all --ignore R2 --limit-per-office 1", 4, {"R10": {"Ada": 1, "Ben": 2}}),
+        ("--keep all --office R10 --limit 1 --read times=3", 12, {"R10": {"Ada": 3, "Ben": 6}}),
     ],
 )
 def test_the_base_cleans(count, flags, voters, approvals):
@@ -93,8 +98,14 @@ def test_the_order_of_the_lines_decides_nothing(count, write):
 
 def test_an_option_of_its_own_goes_on_record_and_is_used_to_verify(count, cli, write):
     write("b.slips", SLIPS.replace(":", "7").replace("R10", "Rx"))
+    write("n.csv", "R2,Rx\nCy,Ada\nDi,Ben\nEve,\n")
     flags = "--read", "sign=7", "--read", "times=2"
-    assert count("b.slips", *flags, "--save", "r.json").json["voters"] == 8
+    assert (
+        count("b.slips", "--nominees=n.csv", "--keep=all", *flags, "--save", "r.json").json[
+            "voters"
+        ]
+        == 8
+    )
     verified = cli("verify", "r.json", "b.slips", "--plugin", "plugin.py")
     assert verified.status == 0
     assert " ".join(flags) in verified.text
@@ -135,3 +146,11 @@ def test_a_table_format_gets_the_rows(count, write):
 def test_one_member_cannot_quietly_vote_several_times(count):
     ran = count("a.slips", "--roll", "roll.txt", "--read", "times=5", "--save", "r.json")
     assert (ran.status, "counts several times" in ran.err) == (2, True)
+
+
+def test_an_option_reaches_its_format_whatever_its_name(count, write):
+    write("t.toml", 'version = 1\ntitle = "Heading"\nkeep = "all"\n[read]\ntitle = "x"\n')
+    for flags in ["--keep=all", "--read", "title=x", "--title=Heading"], ["--terms", "t.toml"]:
+        assert list(count("a.slips", *flags).json["winners"]) == ["xR2", "xR10"]
+    for key in "seed", "label", "name", "quorum":
+        assert count("a.slips", "--keep=all", "--read", f"{key}=1").status == 2

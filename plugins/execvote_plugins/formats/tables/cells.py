@@ -102,6 +102,7 @@ class CellReader:
             joiner = re.compile(rf"\b{word}\b" if word.isalpha() else re.escape(word))
         answers = cells.map(lambda c: (c,) if fold(c) in self.known else split_names(c, joiner))
         texts = {text for names in answers.values for text in names}
+        chains = {t for t in texts if ">" in t and "<" not in t and fold(t) not in self.known}
         if options.joined_by and not self.draft:
             answers = answers.map(lambda names: self._rejoined(names, options.joined_by or ""))
         elif not (options.joined_by or options.joiner or self.as_written):
@@ -109,8 +110,7 @@ class CellReader:
             answers = answers.map(lambda names: tuple(n for text in names for n in parted[text]))
         if options.machine or self.as_written:
             return answers
-        chains = {text for text in texts if ">" in text and "<" not in text}
-        if options.joined_by == ">" or any(fold(text) not in self.known for text in chains):
+        if options.joined_by == ">" or chains:
             self._found_ranks('has names joined by ">"')
             answers = answers.map(lambda names: split_names(">".join(names), re.compile(">")))
         elif _are_orders(answers):

@@ -14,6 +14,7 @@ from execvote_plugins.toolkit.formats import BallotFormat
 from execvote_plugins.toolkit.tables.sheet import Body, letter
 from execvote_plugins.toolkit.tables.vocabulary import (
     ADDRESS,
+    NUMBER_TITLES,
     NUMBERING,
     TIME,
     Role,
@@ -29,13 +30,12 @@ _REASONS: dict[Role, str] = {
     "time": "times",
     "other": "bookkeeping",
 }
-_NUMBER_TITLES = ("#", "no", "no.", "nr", "nr.", "number", "row", "index", "")
 
 
 def seems_bookkeeping(heading: Heading, cells: Column[str]) -> bool:
     """Whether a column's title or its first cell is one that no office has."""
     first = kind_of(cells[0]) if len(cells.codes) else ""
-    usual = role_by_title(heading.title) or fold(heading.title) in _NUMBER_TITLES
+    usual = role_by_title(heading.title) or fold(heading.title) in NUMBER_TITLES
     return not heading.question and bool(usual or first in ("time", "address"))
 
 
@@ -111,7 +111,7 @@ class Columns:
             return "time"
         if all(map(ADDRESS.fullmatch, cells)):
             return "address"
-        numbers_rows = fold(heading.title) in (*_NUMBER_TITLES, fold(NUMBERING))
+        numbers_rows = fold(heading.title) in (*NUMBER_TITLES, fold(NUMBERING))
         if len(cells) < len(column.codes) and heading.title != NUMBERING:
             return None
         if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):

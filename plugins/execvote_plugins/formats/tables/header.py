@@ -91,7 +91,9 @@ def _merit(
     is_pair = header.end - header.first > 1
     if is_pair and not options.tool:
         # The lower row might be a ballot, unless it has all of an office's names and nothing else.
-        placed = {part.place for part in parts if placer.knows(part.office, part.name or "")}
+        placed = {
+            p.place for p in parts if p.fit > Fit.NOMINEE and placer.knows(p.office, p.name or "")
+        }
         both = {place for place, heading in enumerate(header.headings) if heading.name}
         if not both <= placed or not any(len(boxes[office]) > 1 for office in whole):
             return Merit()

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from execvote import InputError
-from execvote.host import exact, fold, require_size, suggest
+from execvote.host import exact, fold, require_size
 from execvote_plugins.formats.preset import Header, heading_of
 from execvote_plugins.formats.tables import rows
 from execvote_plugins.formats.tables.columns import Columns
@@ -60,9 +60,17 @@ def read_long(
         offices = _one_spelling(body.columns[places["office"]])
     require_size(offices=len(offices.values))
     approves = ~_superseded(by_row, voters, offices, options, log)
-    if at_least is not None:
-        approves &= _reaches(body.columns[places["score"]], at_least, body.rows, log)
     names = body.columns[places["candidate"]].map(unguarded)
+    if at_least is not None:
+        reaches = _reaches(body.columns[places["score"]], at_least, body.rows, log)
+        marks = np.ravel_multi_index(
+            [cells.codes for cells in (voters, offices, _one_spelling(names))],
+            [max(1, len(cells.values)) for cells in (voters, offices, names)],
+        )
+        if (both := approves & ~reaches & np.isin(marks, marks[approves & reaches])).any():
+            cause = f"Another row approves the candidate of {log.place(body.rows[both])}"
+            log.stop(f"{cause}, with the same voter and office.", acceptable=True)
+        approves &= reaches
     first_rows = np.unique(voters.codes, return_index=True)[1]
     raw = RawBallots(body.rows[first_rows], _contests(voters, offices, names, approves))
     raw.voters[columns.label(places["voter"])] = Column(voters.values, np.arange(len(first_rows)))
@@ -91,9 +99,11 @@ def _header(
     if not found:
         raise InputError(f"--header-row: row {given} is empty. Give the row with the titles.")
     sheet, row, places = max(found, key=lambda each: (len(each[2]), len(each[0].head[each[1]])))
-    for what in (what for what in titles if what not in places):
-        hint = suggest(titles[what][0], list(filter(None, sheet.head[row])))
-        raise InputError(f'no column "{titles[what][0]}": name it with --read {what}=TITLE. {hint}')
+    if lacking := [f"--read {what}=TITLE" for what in titles if what not in places]:
+        have = quoted(filter(None, sheet.head[row]))
+        raise InputError(f"not all columns are known: give {' '.join(lacking)}. There are {have}.")
+    if len(set(places.values())) < len(places):
+        raise InputError("one column is named for two purposes. Give each its own.")
     tables = list(dict.fromkeys(s.name for s, _, own in found if len(own) == len(places)))
     if len(tables) > 1:
         log.stop(f"The sheets {quoted(tables)} all hold ballots.", {"sheet": tables})

@@ -219,7 +219,11 @@ class _Matcher:
             if not filled and not nominees and self.options.machine:
                 self.log.leave_out(office, "on no ballot")
                 continue
+            if self.options.machine:
+                self._stop_for_two_contests(office, parts)
             parts = self._boxes_or_list(office, parts)
+            first = self.columns.headings[parts[0].place]
+            title = first.question or first.title
             flags = [*self.options.blank, *(self.options.aliases or ()), self.declared.reopen or ""]
             listed = nominees or set(map(fold, self.options.answers))
             known = listed | set(map(fold, filter(None, flags)))
@@ -227,7 +231,7 @@ class _Matcher:
                 office, known, not listed, self.as_written, self.options, body.rows, self.log
             )
             contest = Contest(
-                office,
+                title if fold(title) == fold(office) else office,
                 reader.read([(part, body.columns[part.place]) for part in parts]),
                 found=tuple(dict.fromkeys(part.name for part in parts if part.name)),
                 typed=not (self.options.machine or self.as_written or parts[0].name),
@@ -235,7 +239,7 @@ class _Matcher:
             )
             if self.options.machine and not reader.had_ranks and not parts[0].name:
                 contest.seats = max(1, len(filled))
-            contest.seats = max(contest.seats, self.columns.headings[parts[0].place].seats)
+            contest.seats = max(contest.seats, first.seats)
             most = (self.options.approve_top or 1) if reader.had_ranks else contest.seats
             self.options.finish(contest, most, body.rows, self.log)
             contests.append(contest)
@@ -263,6 +267,18 @@ class _Matcher:
                 acceptable=True,
             )
         return parts
+
+    def _stop_for_two_contests(self, office: str, parts: list[Part]) -> None:
+        """A machine that writes 0 fills all boxes of a contest on the same ballots."""
+        boxes = [self.columns.body.columns[part.place] for part in parts if part.name]
+        has_zeros = any("0" in box.values for box in boxes)
+        if has_zeros and len({box.where(bool).tobytes() for box in boxes}) > 1:
+            self.log.stop(
+                f"The boxes of {quoted([office])} are not on the same ballots, so they may be two "
+                "contests with one title.",
+                {"columns": {"LETTER": "CONTEST [NAME]"}},
+                acceptable=True,
+            )
 
     def _stop_for_short_rows(self, offices: dict[str, list[Part]]) -> None:
         """A lost cell shifts the rest. Only names that differ between offices would show that."""

@@ -36,11 +36,7 @@ def read_rows(
     again = np.zeros(len(body.rows), np.bool_)
     for row in filter(any, sheet.head[: header.end]):
         same = _rows_like(row, body)
-        if same.any() and not all(
-            cell in marks or _ticks_by_name(cell, column, same)
-            for cell, column in zip(map(fold, row), body.columns, strict=False)
-            if cell
-        ):
+        if same.any() and not _is_ballot(row, body, same, marks):
             again |= same
     return set_aside(body, again, "the header again", log), bool(again.any())
 
@@ -61,8 +57,12 @@ def _equals(column: Column[str], key: str) -> Mask:
     return column.where(lambda cell: fold(cell) == key)
 
 
-def _ticks_by_name(key: str, column: Column[str], but: Mask) -> bool:
-    return bool((_equals(column, key) & ~but).any()) and set(map(fold, column.values)) <= {key, ""}
+def _is_ballot(row: Row, body: Body, same: Mask, marks: Collection[str]) -> bool:
+    cells = [(fold(cell), column) for cell, column in zip(row, body.columns, strict=False) if cell]
+    if all(key in marks for key, _ in cells):
+        return True
+    by_name = all(set(map(fold, column.values)) <= {key, ""} for key, column in cells)
+    return by_name and any((_equals(column, key) & ~same).any() for key, column in cells)
 
 
 def without_unfinished(body: Body, header: Header, options: Preset, log: ReadingLog) -> Body:

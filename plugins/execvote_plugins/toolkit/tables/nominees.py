@@ -14,7 +14,7 @@ from execvote_plugins.toolkit.election_file import has_election_tables, has_toml
 from execvote_plugins.toolkit.tables.cells import split_names, title_of
 from execvote_plugins.toolkit.tables.opening import only_sheet, open_sheets
 from execvote_plugins.toolkit.tables.sheet import COMMENT, Sheet, letter
-from execvote_plugins.toolkit.tables.vocabulary import role_by_title
+from execvote_plugins.toolkit.tables.vocabulary import NUMBER_TITLES, role_by_title
 
 _SHEET = re.compile(r"nomin|[ck]andida")
 _OFFICE_COLUMN = re.compile(r"office|position|post|ministry|role")
@@ -54,7 +54,7 @@ def nominees_on(sheet: Sheet, ignored: Collection[str], log: ReadingLog) -> Slat
     for place, (title, column) in enumerate(zip(titles, body.columns, strict=True)):
         cells = [column[row] for row in range(len(body.rows))]
         if all(map(str.isdigit, filter(None, cells))) and (
-            title in ("", "#") or role_by_title(title) == "serial"
+            fold(title) in NUMBER_TITLES or role_by_title(title) == "serial"
         ):
             continue
         if not title:

@@ -12,6 +12,9 @@ Role: TypeAlias = Literal["voter", "address", "name", "serial", "time", "other"]
 NUMBERING = "Ballot (all other columns are offices)"
 """The title of the first column that `convert` writes. In such a table, any text is a name."""
 
+NUMBER_TITLES = ("#", "no", "no.", "nr", "nr.", "number", "row", "index", "")
+"""The folded titles of a column that may number the rows, or may count something."""
+
 ADDRESS = re.compile(r"[^\s@<>,;|]+@[^\s@<>,;|]+")
 TIME = re.compile(rf"(?=.*\d[:.]\d\d)(\w+,? )?({DATE})[ T,].{{4,40}}")
 TOTAL = re.compile(r"(grand )?(total|sum)s?( (votes|ballots|members))?[\s\d:=.,]*", re.IGNORECASE)

@@ -189,7 +189,7 @@ def _sheet(source: Any, survey: _Survey) -> Sheet:
                 "part of a ballot.",
                 acceptable=True,
             )
-        ranges = source.merged_cell_ranges or ()
+        ranges = () if source.name in survey.merged else source.merged_cell_ranges or ()
         ends = [end[0] + 1 for top, end in ranges if end[0] > top[0]]
         if ends := sorted({n for n in ends + survey.merged.get(source.name, []) if n > start}):
             log.stop(
