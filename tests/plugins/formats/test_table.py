@@ -122,7 +122,7 @@ def test_one_message_has_all_that_is_unexplained_and_its_flags_settle_it(cli, wr
     assert counted["approvals"]["Chair"]["Ada Roe"] == 3
 
 
-GRID = text(sum(grid([PAIRS[:1], PAIRS[1:4]]), []))
+GRID = text(row for part in grid([PAIRS[:1], PAIRS[1:4]]) for row in part)
 
 
 @pytest.mark.parametrize(
@@ -160,7 +160,8 @@ def test_a_damaged_table_stops(read, declared, content, cause):
         ("Chair\nAda\nAbstain\n", "--blank Abstain"),
         ("Ada,Cy\nBen,Cy\nAda,Di\n", "title in the header"),
         (
-            "Chair,Town\n" + "".join(f"Ada,{t}ville\n" for t in "Al Bur Cas Dor Ep Fin".split()),
+            "Chair,Town\n"
+            + "".join(f"Ada,{t}ville\n" for t in ["Al", "Bur", "Cas", "Dor", "Ep", "Fin"]),
             "Town",
         ),
         ("Chair,Clerk\nAda,Ben\nBen,Ada\n", "--no-one-office-each"),

@@ -203,7 +203,7 @@ class _Matcher:
                 if all(part.fit == Fit.GIVEN for part in offices.get(likely, ())):
                     # Read it as offered, so that the same message has what is amiss in its cells.
                     offices.setdefault(likely, []).append(Part(place, likely, Fit.GIVEN, "", name))
-            elif {name for name in names if name} <= TICKS | NO_TICKS and nominees:
+            elif names <= TICKS | NO_TICKS and nominees.keys() - offices.keys():
                 columns.stop_for(place, {"columns": {columns.label(place): "OFFICE [NAME]"}})
             elif self.options.machine and heading.title and not nominees:
                 columns.stop_for(place, {"first_contest": "TITLE"})
