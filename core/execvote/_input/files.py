@@ -19,7 +19,7 @@ DRAFTS = ".execvote-*.tmp"
 
 _SAMPLE = 1 << 20
 # Only these are guessed: the library's own list varies by version, and is wild on a short file.
-_ENCODINGS = """utf_16 utf_32 cp1250 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 cp932 cp949 cp950
+_ENCODINGS = """utf_16 cp1250 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 cp932 cp949 cp950
     gb18030"""
 
 
@@ -43,12 +43,15 @@ def require_file(path: Path) -> None:
 
 def guess_encoding(data: bytes) -> str:
     """The encoding of the text that starts with `data`: UTF-8, or else the likeliest."""
-    with suppress(UnicodeDecodeError):  # the library may take valid UTF-8 for something else
-        codecs.utf_8_decode(data[:_SAMPLE], "strict", len(data) <= _SAMPLE)
-        return "utf-8-sig"
+    wide = b"\0" in data[:4]  # UTF-16 pads ASCII with zeros, which are valid UTF-8 too
+    if not wide:
+        with suppress(UnicodeDecodeError):  # the library may take valid UTF-8 for something else
+            codecs.utf_8_decode(data[:_SAMPLE], "strict", len(data) <= _SAMPLE)
+            return "utf-8-sig"
     import charset_normalizer
 
-    fits = charset_normalizer.from_bytes(data[:_SAMPLE], cp_isolation=_ENCODINGS.split())
+    allowed = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"] if wide else _ENCODINGS.split()
+    fits = charset_normalizer.from_bytes(data[:_SAMPLE], cp_isolation=allowed)
     best = fits.best()
     # A few accents fit several code pages equally well, and the Western one is the commonest.
     tied = [fit.could_be_from_charset for fit in fits if best and fit.chaos <= best.chaos]

@@ -1,6 +1,7 @@
 """From bytes to lines of text, without holding a large file in memory."""
 
 import codecs
+import functools
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,9 +21,12 @@ def head_bytes(path: Path) -> bytes:
 
 def head_text(path: Path) -> str:
     """The start of a file as text with plain line ends, to tell its format by."""
-    head = head_bytes(path)[: 1 << 16]
-    wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = head.decode("utf-16" if wide else "utf-8-sig", "replace")
+    return _decoded(head_bytes(path))
+
+
+@functools.lru_cache(maxsize=1)  # every format looks at the same file in turn
+def _decoded(head: bytes) -> str:
+    text = head[: 1 << 16].decode(guess_encoding(head), "replace")
     return io.StringIO(text, newline=None).read()
 
 

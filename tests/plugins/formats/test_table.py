@@ -160,8 +160,7 @@ def test_a_damaged_table_stops(read, declared, content, cause):
         ("Chair\nAda\nAbstain\n", "--blank Abstain"),
         ("Ada,Cy\nBen,Cy\nAda,Di\n", "title in the header"),
         (
-            "Chair,Town\n"
-            + "".join(f"Ada,{t}ville\n" for t in ["Al", "Bur", "Cas", "Dor", "Ep", "Fin"]),
+            "Chair,Town\n" + "".join(f"Ada,Town {t}\n" for t in "ABCDEF"),
             "Town",
         ),
         ("Chair,Clerk\nAda,Ben\nBen,Ada\n", "--no-one-office-each"),
@@ -312,3 +311,18 @@ def test_a_wrong_code_page_is_named_with_its_flag(read, stop, write):
     content = "Chair\nJiří\nEva\n".encode("cp1250")
     assert "--encoding cp1250" in stop(content, nominees="n.csv", write_ins="strike")
     assert read(content, nominees="n.csv", encoding="cp1250").election.voters == 2
+
+
+@pytest.mark.parametrize("title", ["Date:,2026-03-01,", "Club election, March 2026"])
+def test_a_draft_under_a_title_of_two_cells(read, title):
+    assert read(f"{title}\n{SMALL}").election == read(SMALL).election
+
+
+def test_a_ballot_for_sole_nominees_is_never_the_header(stop, write):
+    write("n.csv", "Chair,Clerk\nAda,Cy\n")
+    assert "--column 'Who?=Chair'" in stop("Who?,What?\nAda,Cy\nAda,\n,Cy\n", nominees="n.csv")
+
+
+def test_boxes_can_be_given_one_by_one(read):
+    reading = read("a,b\nx,\nx,x\n", columns={"a": "Chair [Ada]", "B": "Chair [Ben]"})
+    assert approvals(reading) == {"Chair": {"Ada": 2, "Ben": 1}}

@@ -47,6 +47,7 @@ def test_the_party(cli, limit):
         for row in rows_of(PARTY / "responses.csv")
     ]
     flags = "--nominees", PARTY / "nominees.csv", "--roll", PARTY / "members.txt", "--keep", "last"
+    flags += "--ignore", "I confirm that I am a member", "--read", "write_ins=strike"
     ran = cli("count", PARTY / "responses.csv", *flags, *limit, "--report", "r.html", "--json")
     roll = dict.fromkeys((PARTY / "members.txt").read_text().split())
     readers = Readers(page(), offices, ballots, roll)
@@ -77,7 +78,7 @@ def random_terms(rng):
     one_each = rng.random() < 0.6
     top = {"version": 1, "one_office_each": one_each, "roll": "roll.csv"}
     top |= {"unopposed": rng.choice(["declare", "declare", "count"])}
-    top |= {"keep": rng.choice(["first", "last", "all"])}
+    top |= {"keep": rng.choice(["first", "last", "all"]), "write_ins": "strike"}
     top |= sometimes(0.7, reopen=OPTION) | sometimes(0.4, weight_column="Votes")
     top |= sometimes(0.3, quorum=rng.choice(["1/3", "9/10", 12, 19]))
     top |= sometimes(0.3, limit=5) | sometimes(0.3, limit_per_office=2)
@@ -103,7 +104,7 @@ def write_election(rng, write):
     write("terms.toml", lines(top) + "".join(f"[[offices]]\n{lines(table)}" for table in tables))
     offices = {table["name"]: (table["seats"], table["candidates"]) for table in tables}
     odds = {(o, n): rng.uniform(0.15, 0.55) for o, (_, names) in offices.items() for n in names}
-    odds |= {(office, OPTION): rng.choice([0, 0.2, 0.3]) for office in offices}
+    odds |= {(office, OPTION): rng.choice([0, 0.2, 0.3]) * ("reopen" in top) for office in offices}
     odds |= {("Chair", "Zebedee"): 0.05}
 
     def cast(voter):

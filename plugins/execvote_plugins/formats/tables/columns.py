@@ -111,16 +111,16 @@ class Columns:
             return "time"
         if all(map(ADDRESS.fullmatch, cells)):
             return "address"
-        numbers_rows = fold(heading.title) in (*NUMBER_TITLES, fold(NUMBERING))
-        if len(cells) < len(column.codes) and heading.title != NUMBERING:
+        if heading.title == NUMBERING:
+            return "serial"
+        if len(cells) < len(column.codes):
             return None
         if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
             return "serial" if heading.title == "#" else None
         steps = {int(b) - int(a) for a, b in pairwise(map(cells.__getitem__, column.codes))}
-        rises = steps == {1} and len(cells) > 2
-        return (
-            "serial" if rises or (numbers_rows and max(map(int, cells)) <= 2 * len(cells)) else None
-        )
+        if fold(heading.title) in NUMBER_TITLES:  # some rows may have been taken out
+            return "serial" if steps <= {1, 2, 3} else None
+        return "serial" if steps == {1} and len(cells) > 2 else None
 
     def hand_over(self, raw: RawBallots, declared: Declaration) -> None:
         """Give `raw` its voters, times and weights."""

@@ -88,6 +88,8 @@ def _merit(
     for part in parts:
         boxes.setdefault(part.office, set()).add(placer.meant(part.name or ""))
     whole = {o for o, own in boxes.items() if (names := placer.nominees.get(o)) and names <= own}
+    if all(len(boxes[office]) == 1 for office in whole):  # a ballot may name all those too
+        whole = set()
     is_pair = header.end - header.first > 1
     if is_pair and not options.tool:
         # The lower row might be a ballot, unless it has all of an office's names and nothing else.
@@ -95,7 +97,7 @@ def _merit(
             p.place for p in parts if p.fit > Fit.NOMINEE and placer.knows(p.office, p.name or "")
         }
         both = {place for place, heading in enumerate(header.headings) if heading.name}
-        if not both <= placed or not any(len(boxes[office]) > 1 for office in whole):
+        if not both <= placed or not whole:
             return Merit()
     below = [sheet.head[row] for row in sheet.filled if row >= header.end][:MOST_TITLE_ROWS]
     for part in parts[:3]:  # in a table with a row for each approval, offices stand in the cells

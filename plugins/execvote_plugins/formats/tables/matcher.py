@@ -59,6 +59,8 @@ def read_table(path: Path, options: Preset, declared: Declaration, log: ReadingL
         for place, (heading, cells) in enumerate(zip(header.headings, body.columns, strict=False))
         if place not in votes and (options.role(heading) or seems_bookkeeping(heading, cells))
     ]
+    if declared.slate and not options.answers and 0 not in votes:  # where totals have their label
+        own.append(0)
     body = rows.without_remarks(body, own, log)
     columns = Columns(header.headings, body, options, log, options.role)
     matcher = _Matcher(columns, options, declared, placer, log)

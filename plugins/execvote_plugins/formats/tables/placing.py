@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from execvote import InputError
 from execvote.host import fold, match
 from execvote_plugins.formats.preset import Heading, Preset, heading_of
 from execvote_plugins.toolkit.ballots.declaration import Declaration
@@ -126,10 +125,8 @@ class Placer:
     def _given(self, place: int, heading: Heading, target: Heading) -> Part:
         office = self._finder.exact[fold(target.question or target.title)]
         is_question = fold(heading.question) in map(fold, self._options.columns or ())
-        name = target.name or (heading.name if is_question else None)
+        name = heading.name if is_question else target.name
         ranked = rank_in_title(heading.title)
-        if is_question and target.name:
-            raise InputError(f'--column: "{heading.question}" has several columns. Name only one.')
         return Part(place, office, Fit.GIVEN, "given", name, ranked[1] if ranked else heading.rank)
 
     def _part(self, place: int, heading: Heading) -> Part | None:

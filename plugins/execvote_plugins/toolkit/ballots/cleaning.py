@@ -66,7 +66,7 @@ def clean(
     had_marks, draft = _marked(raw), any(contest.candidates is None for contest in raw.contests)
     matching.match_names(raw, options, declared, log)
     unit, by_weight = weights.weigh(raw, log)
-    _require_explained(raw, options, declared, log)
+    _require_explained(raw, options, declared, log, draft=draft)
     own = {fold(office): most for office, most in declared.limits.items()}
     free = declared.reopen and fold(declared.reopen)
     by_office = {c.name: own.get(fold(c.name), options.limit_per_office) for c in raw.contests}
@@ -150,7 +150,7 @@ def _check_quorum(lacking: int, files: Sequence[RawFile], log: ReadingLog) -> No
 
 
 def _require_explained(
-    raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog
+    raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog, *, draft: bool
 ) -> None:
     """Raise `InputError` for the stops in `log`, and unless ballots and offices are left."""
     for contest in [contest for contest in raw.contests if not contest.candidates]:
@@ -159,7 +159,9 @@ def _require_explained(
     accepted = [stop for stop in log.stops if stop.acceptable and options.accept]
     left = [stop for stop in log.stops if not (stop.acceptable and options.accept)]
     if left and not (declared.never_stop and raw.contests and len(raw.rows)):
-        raise unexplained(left)
+        doubted = {stop.office for stop in left if not stop.names}
+        is_foreign = len(raw.rows) and all(c.name in doubted for c in raw.contests) and draft
+        raise unexplained(left, "this is no plain ballot table. " if is_foreign else "")
     for stop in accepted:
         log.doubt(stop.cause)
     if not len(raw.rows):

@@ -24,6 +24,7 @@ _OPTION = re.compile(
     r"\bre\W?open\w*\W+(the\W+)?nom|^re\W?open$|^nota$|^r\.o\.n\.?$|^no (candidate|confidence)$"
     r"|^none of (the above|these|them|the candidates)$|^against all$"
 )
+_NUMBER = re.compile(r"[\d.,/]+")
 _ENOUGH_BALLOTS = 6  # for some name to come twice
 _FEW_ANSWERS = 5
 _DECLARE = "If they are candidates, declare them: `execvote terms` makes a start."
@@ -125,11 +126,11 @@ def _has_names(
             [{"answers": names}] if len(names) <= _FEW_ANSWERS else []
         )
         answers += [{"nominees": "FILE"}]
-        weights = [{"weight_column": office}] if all(n[0].isdigit() for n in names) else []
-        cause = f"{_rows(contest, odd, raw, log)}, which are no names."
+        weights = [{"weight_column": office}] if all(map(_NUMBER.fullmatch, names)) else []
+        cause = f"{_rows(contest, odd, raw, log)}, which is no candidate's name."
         log.stop(cause, ignore, *weights, *answers, office=office)
     elif odd:
-        cause = f"{_rows(contest, odd, raw, log)}, which are no names. {_DECLARE}"
+        cause = f"{_rows(contest, odd, raw, log)}, which is no candidate's name. {_DECLARE}"
         log.stop(cause, {"blank": odd}, ignore, office=office, names=odd)
     elif echoes := [name for name in names if fold(name) in titles]:
         cause = f"{_rows(contest, echoes, raw, log)}, which is also a title in the header."

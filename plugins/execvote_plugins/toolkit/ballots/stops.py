@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from execvote import InputError
-from execvote.host import plural
 from execvote_plugins.toolkit.ballots.options import as_flags
 
 _MOST_LINES = 200
@@ -37,12 +36,12 @@ def _typed(choice: Mapping[str, Any]) -> str:
     return as_flags(choice)
 
 
-def unexplained(stops: Sequence[Stop]) -> InputError:
-    """The error that lists all `stops`, one to a line."""
+def unexplained(stops: Sequence[Stop], verdict: str = "") -> InputError:
+    """The error that lists all `stops`, one to a line, after a `verdict` on the whole file."""
     lines = list(dict.fromkeys(map(str, stops)))
     if len(lines) == 1:
-        return InputError(lines[0])
-    heading = f"nothing is counted until {plural(len(lines), 'thing')} are explained:"
+        return InputError(verdict + lines[0])
+    heading = f"{verdict}{len(lines):,} things must be explained before the count:"
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"And {len(lines) - _MOST_LINES:,} more. Is this the right file?"]
     return InputError("\n- ".join([heading, *lines]))
