@@ -92,6 +92,7 @@ class SurveyMonkey(MatchedTable):
         "address": "emailaddress",
         "other": r"startdate|ipaddress|firstname|lastname|collectorid|customdata\d*",
     }
+    no_marks = ("other (please specify)",)  # the name is in the next column
 
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
         below = next((place for place in range(row + 1, len(head)) if any(head[place])), row)

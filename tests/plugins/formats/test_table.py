@@ -326,3 +326,9 @@ def test_a_ballot_for_sole_nominees_is_never_the_header(stop, write):
 def test_boxes_can_be_given_one_by_one(read):
     reading = read("a,b\nx,\nx,x\n", columns={"a": "Chair [Ada]", "B": "Chair [Ben]"})
     assert approvals(reading) == {"Chair": {"Ada": 2, "Ben": 1}}
+
+
+def test_a_last_row_is_set_aside_only_if_it_has_the_sums(read, stop, declared):
+    content = GRID + "3,x,,,,\n"
+    assert read(content + ",2,1,1,1,0\n", **declared).election.voters == 3
+    assert "ranks or scores" in stop(content + ",2,1,1,1,1\n", **declared)

@@ -6,7 +6,7 @@ from pathlib import Path
 import attrs
 
 from execvote.host import fold, located, require_size, suggest
-from execvote_plugins.formats.preset import NO_RANKS, Preset
+from execvote_plugins.formats.preset import NO_RANKS, Header, Preset
 from execvote_plugins.formats.tables import rows
 from execvote_plugins.formats.tables.cells import CellReader
 from execvote_plugins.formats.tables.columns import Columns, best_parts, seems_bookkeeping
@@ -21,7 +21,7 @@ from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
 from execvote_plugins.toolkit.tables.cells import split_names
 from execvote_plugins.toolkit.tables.nominees import is_nominee_sheet, nominees_on
 from execvote_plugins.toolkit.tables.opening import open_sheets
-from execvote_plugins.toolkit.tables.sheet import Sheet
+from execvote_plugins.toolkit.tables.sheet import Body, Sheet
 from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
 
 _MOST_OTHER_ANSWERS = 3  # with more, a column is no question that has the --answers
@@ -53,15 +53,7 @@ def read_table(path: Path, options: Preset, declared: Declaration, log: ReadingL
     if options.machine or not declared.counts_unfinished:
         body = rows.without_unfinished(body, header, options, log)
     parts = placer.parts(header.headings)
-    votes = {part.place for part in parts}
-    own = [
-        place
-        for place, (heading, cells) in enumerate(zip(header.headings, body.columns, strict=False))
-        if place not in votes and (options.role(heading) or seems_bookkeeping(heading, cells))
-    ]
-    if declared.slate and not options.answers and 0 not in votes:  # where totals have their label
-        own.append(0)
-    body = rows.without_remarks(body, own, log)
+    body = _without_totals(body, header, parts, options, declared, log)
     columns = Columns(header.headings, body, options, log, options.role)
     matcher = _Matcher(columns, options, declared, placer, log)
     raw = RawBallots(body.rows, matcher.contests(matcher.offices(parts)))
@@ -72,6 +64,28 @@ def read_table(path: Path, options: Preset, declared: Declaration, log: ReadingL
         raw.one_office_each = False
     declare(raw, options, declared, log)
     return raw
+
+
+def _without_totals(
+    body: Body,
+    header: Header,
+    parts: Sequence[Part],
+    options: Preset,
+    declared: Declaration,
+    log: ReadingLog,
+) -> Body:
+    """`body` without remarks and totals, which would hide what a column's other cells hold."""
+    votes, headings = {part.place for part in parts}, dict(enumerate(header.headings))
+    own = [
+        place
+        for place, heading in headings.items()
+        if options.role(heading)
+        or seems_bookkeeping(heading, body.columns[place])
+        or (place == 0 and declared.slate and not options.answers)  # where totals have their label
+    ]
+    body = rows.without_remarks(body, [place for place in own if place not in votes], log)
+    boxes = {p.place for p in parts if p.name} | {p for p in headings if headings[p].name}
+    return body if options.approve_top else rows.without_sums(body, sorted(boxes), log)
 
 
 @attrs.frozen

@@ -9,6 +9,7 @@ from execvote.host import fold
 from execvote_plugins.formats.preset import Header, Preset
 from execvote_plugins.toolkit.ballots.log import ReadingLog
 from execvote_plugins.toolkit.ballots.raw import Column, Mask
+from execvote_plugins.toolkit.ballots.ticks import TICKS
 from execvote_plugins.toolkit.tables.sheet import COMMENT, Body, Row, Sheet
 from execvote_plugins.toolkit.tables.vocabulary import TOTAL, kind_of
 
@@ -74,6 +75,19 @@ def without_unfinished(body: Body, header: Header, options: Preset, log: Reading
                 found |= cells.where(pattern.fullmatch)
         body = set_aside(body, found, reason, log)
     return body
+
+
+def without_sums(body: Body, boxes: Sequence[int], log: ReadingLog) -> Body:
+    """`body` without a last row that has the number of ticks above it in each of its `boxes`."""
+    columns = [body.columns[place] for place in boxes if len(body.rows)]
+    last = np.arange(len(body.rows)) == len(body.rows) - 1
+    if {column[-1] for column in columns} <= {"", "0", "1"} or not all(
+        c[-1].isdecimal() for c in columns
+    ):
+        return body
+    ticks = ((c.where(lambda cell: fold(cell) in TICKS) & ~last).sum() for c in columns)
+    is_sum = [str(number) for number in ticks] == [column[-1] for column in columns]
+    return set_aside(body, last & is_sum, "the sums of the ticks, not a ballot", log)
 
 
 def without_remarks(body: Body, bookkeeping: Sequence[int], log: ReadingLog) -> Body:
