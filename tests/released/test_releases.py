@@ -18,6 +18,8 @@ RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/sur
 # What may improve from one release to the next: wording, and how a counter-example was found.
 WORDING = {"note", "notes", "why", "explanation", "reason", "warnings", "instructions", "unit"}
 HOW_FOUND = {"evidence", "searches", "tried", "source", "witness", "via", "proof", "plugins"}
+# The changelog's upgrade step: a name that is no nominee is struck only on request.
+UPGRADES = {"count ballots.csv": ["--read", "write_ins=strike"]}
 
 
 @pytest.fixture(params=RELEASES)
@@ -103,7 +105,8 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
     for number, (command, reply) in enumerate(stored("replies.json").items()):
         folder = tmp_path.with_name(f"{tmp_path.name}-{number}")
         monkeypatch.chdir(shutil.copytree(tmp_path, folder))
-        ran = cli(*shlex.split(command), "--json")
+        words = shlex.split(command)
+        ran = cli(*words, *UPGRADES.get(" ".join(words[:2]), ()), "--json")
         assert ran.status == 0, ran.err
         found = HOW_FOUND | {"voters", "offices"} if command.startswith("hunt") else set()
         free = WORDING | {"record_sha256"} | found

@@ -236,4 +236,5 @@ def _report(level: str, trouble: str | Exception | tuple[str, str], debug: bool)
         for line in trace.splitlines():
             print(printable(line), file=sys.stderr)
     hint = " (--debug shows where)" if trace and not debug else ""
-    print(f"{level}: {printable(message)}{hint}", file=sys.stderr)
+    text = "\n- ".join(map(printable, message.split("\n- ")))  # a message may list its causes
+    print(f"{level}: {text}{hint}", file=sys.stderr)
