@@ -17,7 +17,7 @@ from execvote._harness.results import Hunt, Results
 from execvote._harness.run import Progress
 from execvote._harness.scenario_tables import ScenarioReader
 from execvote._harness.spec import load_spec, parse_spec, require_labels
-from execvote._input.errors import InputError, NotApplicable, PluginError, located
+from execvote._input.errors import InputError, NotApplicable, OutOfTime, PluginError, located
 from execvote._input.options import expect, structure
 from execvote._model.context import DEFAULT_SECONDS, Context, TieBreak
 from execvote._model.domain import Domain
@@ -285,17 +285,31 @@ def _domain(table: Mapping[str, Any] | None) -> Domain:
 
 
 def exists(
-    election: Election, axioms: object, *, seconds: float = DEFAULT_SECONDS, plugins: Plugins = ()
+    election: Election,
+    axioms: object,
+    *,
+    best: bool = False,
+    seconds: float = DEFAULT_SECONDS,
+    plugins: Plugins = (),
 ) -> Existence:
     """Whether some allocation of `election` meets `axioms`: one, or all in a list.
 
-    The answer is undecided after `seconds`. `plugins` are loose plugin files, or a `Registry`.
-    Raises `NotApplicable` if an axiom cannot take this election.
+    With `best`, the allocation is the one with the highest sum of utilities, as the rule
+    `utilitarian` elects it. The answer is undecided after `seconds`. `plugins` are loose plugin
+    files, or a `Registry`. Raises `NotApplicable` if an axiom cannot take this election.
     """
     _require_election(election)
     registry = as_registry(plugins)
     chosen = _several(registry, "axioms", axioms)
-    return find_allocation(registry.defaults("provers"), election, chosen, seconds)
+    clock = Context(seconds=seconds)
+    answer = find_allocation(registry.defaults("provers"), election, chosen, seconds)
+    if not (best and answer.exists):
+        return answer
+    rule = registry.choose("rules", {"name": "utilitarian", "subject_to": chosen})
+    try:
+        return Existence(True, run_rule(rule, election, clock).winners)
+    except OutOfTime as error:
+        return Existence(None, reason=f"Some allocation does, but for the best there is {error}")
 
 
 def _on_request(axiom: Choice[Any]) -> bool:

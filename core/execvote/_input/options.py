@@ -5,12 +5,12 @@ import math
 import numbers
 import types
 import typing
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import cattrs
 
 T = TypeVar("T")
+Resolve: TypeAlias = Callable[[Any, Any], Any]
 
 _EXPECTED = {
     bool: "true or false",
@@ -90,12 +91,18 @@ def option_fields(cls: type) -> "dict[str, attrs.Attribute[Any]]":
 
 
 def structure(
-    cls: type[T], table: object, *, folder: Path = Path(), also: Collection[str] = ()
+    cls: type[T],
+    table: object,
+    *,
+    folder: Path = Path(),
+    also: Collection[str] = (),
+    resolve: Resolve = lambda value, kind: value,
 ) -> T:
     """An instance of `cls` with the options in `table`.
 
     Paths are relative to `folder`. The keys in `also` were taken out by the caller, and
-    are only suggested. Raises `InputError`, which names the key.
+    are only suggested. `resolve(value, type)` sees each value first, and may replace it. Raises
+    `InputError`, which names the key.
     """
     fields = option_fields(cls)
     values = keyed(table, [*fields, *also])
@@ -104,8 +111,8 @@ def structure(
             raise InputError(f'the key "{name}" is missing. Add it.')
     for name, value in values.items():
         with located(name):
-            value = _convert(value, _type_of(cls, fields[name]))
-            values[name] = _within(folder, value)
+            kind = _type_of(cls, fields[name])
+            values[name] = _within(folder, _convert(resolve(value, kind), kind))
     try:
         return cls(**values)
     except InputError:
@@ -168,7 +175,7 @@ def _converter() -> "cattrs.Converter":
 
 
 def _nested(value: Any, kind: Any) -> Any:
-    return value if isinstance(value, kind) else structure(kind, value)
+    return value if isinstance(value, typing.get_origin(kind) or kind) else structure(kind, value)
 
 
 def _compound(value: Any, kind: Any) -> Any:

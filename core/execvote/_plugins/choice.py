@@ -40,10 +40,17 @@ class Choice(Generic[P_co]):
     def options(self) -> dict[str, Any]:
         """The options that differ from their defaults, as JSON values."""
         return {
-            option: plain(getattr(self.plugin, field.name))
+            option: _stored(getattr(self.plugin, field.name))
             for option, field in option_fields(type(self.plugin)).items()
             if getattr(self.plugin, field.name) != field.default
         }
+
+    @property
+    def parts(self) -> "list[Choice[Any]]":
+        """This choice, and then all the plugins that its options name."""
+        values = (getattr(self.plugin, f.name) for f in option_fields(type(self.plugin)).values())
+        items = (item for v in values for item in (v if isinstance(v, tuple) else [v]))
+        return [self, *(part for item in items if isinstance(item, Choice) for part in item.parts)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """On its way to a worker, a plugin that cannot be pickled becomes one that says so."""
@@ -84,4 +91,13 @@ class Choice(Generic[P_co]):
         _, version, code = self.origin.identity
         has_options = attrs.has(type(self.plugin))
         state = self.options if has_options else plain(getattr(self.plugin, "__dict__", {}))
-        return json.dumps([self.name, self.label, state, self.tie_break, version, code])
+        named = [part.fingerprint() for part in self.parts[1:]]
+        return json.dumps([self.name, self.label, state, self.tie_break, version, code, *named])
+
+
+def _stored(value: Any) -> Any:
+    """An option's value as JSON, in which a plugin is what `Registry.choose` takes."""
+    if isinstance(value, Choice):
+        table = value.table() | ({} if value.label == value.name else {"label": value.label})
+        return table if len(table) > 1 else value.name
+    return list(map(_stored, value)) if isinstance(value, tuple) else plain(value)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import attrs
 
 from execvote._input.errors import ExecvoteError, InputError, PluginError
-from execvote._input.options import structure
+from execvote._input.options import Resolve, structure
 from execvote._plugins.kinds import KINDS, ONE_METHOD
 from execvote._plugins.loading import code_hash
 
@@ -55,7 +55,9 @@ class Installed:
         """An error that names this plugin and its package."""
         return PluginError(f'the {KINDS[self.kind]} "{self.name}" from {self.package} {cause}')
 
-    def make(self, options: Mapping[str, Any], folder: Path, also: Collection[str]) -> Any:
+    def make(
+        self, options: Mapping[str, Any], folder: Path, also: Collection[str], resolve: Resolve
+    ) -> Any:
         """The plugin with these options."""
         if isinstance(self.factory, Broken):
             raise self.factory.error
@@ -64,7 +66,9 @@ class Installed:
             raise InputError(f'unknown key "{next(iter(options))}". {hint}')
         if inspect.isfunction(self.factory):
             return OneFunction(self.factory)
-        return self.guard(lambda: structure(self.factory, options, folder=folder, also=also))
+        return self.guard(
+            lambda: structure(self.factory, options, folder=folder, also=also, resolve=resolve)
+        )
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         """As `guard`, for work on an election that is known to be good."""

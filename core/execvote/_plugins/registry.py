@@ -3,9 +3,10 @@
 import json
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from types import FunctionType, MappingProxyType
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 import attrs
 
@@ -110,12 +111,25 @@ class Registry:
             order: Any = match(own.get("tie_break", tie_break), get_args(TieBreak), "tie_break")
             try:
                 if isinstance(given, str) or given is origin.factory:
-                    given = origin.make(options, folder, (*extras, *also))
+                    given = origin.make(
+                        options, folder, (*extras, *also), partial(self._resolve, folder)
+                    )
                 elif options:
                     raise InputError("an instance has its options already. Give its class.")
                 return Choice(origin, given, label, order, self._guarantees(origin, given))
             except PluginError as error:
                 return Choice(attrs.evolve(origin, factory=Broken), Broken(error), label)
+
+    def _resolve(self, folder: Path, value: Any, annotation: Any) -> Any:
+        """The plugins for an option of a type such as `Choice[Axiom]`, or a tuple of them."""
+        origin, parts = get_origin(annotation), get_args(annotation)
+        if origin is tuple and parts and get_origin(parts[0]) is Choice:
+            listed = value if isinstance(value, list | tuple) else [value]
+            return [self._resolve(folder, each, parts[0]) for each in listed]
+        if origin is not Choice:
+            return value
+        kinds = {one: many for many, one in KINDS.items()}
+        return self.choose(kinds[parts[0].__name__.lower()], value, folder=folder)
 
     def defaults(self, kind: str) -> list[Choice[Any]]:
         """Every plugin of `kind` that needs no option."""
@@ -154,7 +168,7 @@ class Registry:
 
     def setup(self, choices: Iterable[Choice[Any]]) -> Setup:
         """What a worker needs in order to run `choices`."""
-        origins = [choice.origin for choice in choices if choice.origin.version]
+        origins = [part.origin for c in choices for part in c.parts if part.origin.version]
         return Setup(self._loose, {(o.kind, o.name): o.identity for o in origins})
 
     def own_name(self, kind: str, name: str, unless: Collection[str] = ()) -> str:

@@ -4,6 +4,7 @@ A small election's allocations are listed outright. A larger one's are left to C
 are whole multiples of the election's unit.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -17,6 +18,7 @@ Numbers = NDArray[Any]
 
 _LISTED = 1 << 21  # allocations × ballots up to which a list beats the solver's start-up
 _BLOCK = 1 << 18
+_STEPS = 40
 
 
 class Alternatives:
@@ -31,6 +33,7 @@ class Alternatives:
             # A vacancy never helps anyone, except by freeing a person for another office.
             may_be_vacant = election.slate.stands_twice or not approved
             self._options.append([*approved, None] if may_be_vacant else [*approved])
+        self._office = np.repeat(range(len(self._options)), list(map(len, self._options)))
         self._total = math.prod(map(len, self._options))
         ballots, self._power = len(election.counts), election.power_array[0]
         largest = int(self._power.max()) * len(election.slate.candidates)
@@ -45,6 +48,44 @@ class Alternatives:
     def best_possible(self) -> Numbers:
         """For each ballot, a bound on its utility."""
         return np.asarray(sum(gains.max(axis=0) for gains in self._gains()))
+
+    def may_reach(self, targets: Numbers, able: Numbers, voters: int) -> Allocation | None:
+        """None if no allocation brings so many `voters` to their `targets`, or else a guess at one.
+
+        For any x from 0 to 1, a voter who gets there has 1 ≤ 1 − x + x·utility/target. The sum of
+        these is highest with each office's best option, so it is a bound. Subgradient steps choose
+        each ballot's x. Only the `able` ballots count, and floats decide only with a wide margin.
+        """
+        counts = self._election.counts * able.astype(np.float64)
+        shares, starts = self._shares
+        scale = np.asarray(self._power.max(axis=1) / targets, np.float64)
+        x, guessed = np.ones(len(counts)), np.zeros(len(shares))
+        for _ in range(_STEPS):
+            self._context.check_time()
+            worth = shares @ (counts * x * scale)
+            picks = np.lexsort((-worth, self._office))[starts]
+            bound = counts @ (1 - x) + worth[picks].sum()
+            if bound < voters * (1 - 1e-7):
+                return None
+            slope = (shares[picks].sum(axis=0) * scale - 1) * able
+            slope[(x == 1) & (slope < 0) | (x == 0) & (slope > 0)] = 0
+            guessed[picks] += 1
+            if not slope.any():
+                break
+            x = np.clip(x - slope * (bound - voters * 0.99) / (counts @ slope**2), 0, 1)
+        return self._without_repeats(np.lexsort((-guessed, self._office))[starts] - starts)
+
+    @functools.cached_property
+    def _shares(self) -> tuple[Numbers, Numbers]:
+        """Each option's worth to each ballot, as a share of its top power; each office's start."""
+        shares = np.vstack(list(self._gains())) / np.maximum(self._power.max(axis=1), 1)
+        return shares.astype(np.float64), np.searchsorted(self._office, range(len(self._options)))
+
+    def _without_repeats(self, picks: NDArray[np.intp]) -> Allocation:
+        """The allocation of `picks`, in which each person keeps only her first office."""
+        winners, person = self.allocation(picks), self._election.slate.person
+        first = {person[Candidate(o, name)]: o for o, name in reversed([*winners.items()]) if name}
+        return dict.fromkeys(winners) | {office: winners[office] for office in first.values()}
 
     def listed(self) -> Iterator[tuple[NDArray[np.intp], Numbers]]:
         """Blocks of allocations: their rows for `allocation`, and each ballot's utility."""

@@ -12,6 +12,8 @@ from execvote_plugins.toolkit import AllocationModel
 from execvote_plugins.toolkit.remedies import Remedy, utility_weights, weighted
 from execvote_plugins.toolkit.solver import at_least
 
+_NARROW = 200  # a range of sizes within 1/200 of each other
+
 
 @attrs.frozen
 class Core:
@@ -89,18 +91,37 @@ def _solved(
     """Bisect on the group's size, which keeps each question linear.
 
     A group of `low` to `high` voters needs at least `low` voters who would object in a group of
-    `high`. If no allocation has them, the whole range is ruled out.
+    `high`. If no allocation has them, the whole range is ruled out. A bound does that for nearly
+    all ranges once they are narrow, and the solver gets the rest.
     """
     n, counts, best = election.voters, election.counts, alternatives.best_possible()
-    ranges = [(1, n)]
-    while ranges:
-        low, high = ranges.pop()
+
+    def objects(winners: Allocation) -> bool:
+        then = alternatives.utilities(winners)
+        return bool(_largest_group(election, _size_needed(election, now, then)))
+
+    ranges, narrow = [(1, n)], []
+    while ranges or narrow:
+        by_bound = bool(ranges)
+        low, high = (ranges or narrow).pop()
         targets = n * now // high + 1
         able = targets <= best
         if (most := int(counts[able].sum())) < low:
             continue
         if most < high:
             ranges.append((low, most))
+            continue
+        middle = (low + high) // 2
+        halves = [(middle + 1, high), (low, middle)]
+        if by_bound:
+            if (guess := alternatives.may_reach(targets, able, low)) is None:
+                continue
+            if objects(guess):
+                return guess
+            if high - low > high // _NARROW:
+                ranges += halves
+            else:
+                narrow.append((low, high))
             continue
         search, joins = AllocationModel(election, context), []
         for row, weights in utility_weights(election, election.group(able)):
@@ -110,9 +131,7 @@ def _solved(
         at_least(search.model, list(zip(counts[able].tolist(), joins, strict=True)), low)
         if (elected := search.solve()) is None:
             continue
-        winners = search.winners(elected)
-        if _largest_group(election, _size_needed(election, now, alternatives.utilities(winners))):
+        if objects(winners := search.winners(elected)):
             return winners
-        middle = (low + high) // 2
-        ranges += [(middle + 1, high), (low, middle)]
+        ranges += halves
     return None

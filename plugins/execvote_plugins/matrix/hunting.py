@@ -294,6 +294,8 @@ def replay_flags(
     for key, value in attrs.asdict(domain).items() if needs_rule(axiom) else ():
         if value != getattr(Domain(), key):  # the changed election must lie in it too
             flags += ["--domain", f"{key}={str(value).lower()}"]
-    for file in dict.fromkeys(filter(None, (rule.origin.file, axiom.origin.file))):
+    for file in dict.fromkeys(
+        filter(None, (part.origin.file for part in rule.parts + axiom.parts))
+    ):
         flags += ["--plugin", file]
     return tuple(flags)

@@ -6,8 +6,10 @@ from fractions import Fraction
 from typing import ClassVar
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 
-from execvote import Allocation, Candidate, Context, Election, Group, Guarantee, Outcome, Round
+from execvote import Allocation, Candidate, Context, Election, Guarantee, Outcome, Round
 from execvote_plugins.rules import proofs
 from execvote_plugins.rules.greedy_pav import GreedyPav
 
@@ -32,9 +34,8 @@ class LocalSearchPav:
 
     def elect(self, election: Election, context: Context) -> Outcome:
         changes = Changes(election, context, GreedyPav().elect(election, context))
-        scale = math.lcm(*range(1, len(election.offices) + 1))
-        while gains := _changes(election, context, changes.winners, scale):
-            changes.make_best(gains, "as the gain in the sum", scale=scale)
+        while gains := _changes(election, context, changes.winners):
+            changes.make_best(gains, "as the gain in the sum")
         return changes.outcome()
 
 
@@ -45,18 +46,16 @@ class Changes:
         self.winners, self._rounds = dict(start.winners), list(start.rounds)
         self._order, self._favoured = context.tie_order(election.slate), context.favoured
 
-    def make_best(
-        self, gains: Mapping[Candidate, int | Fraction], unit: str, scale: int = 1
-    ) -> None:
-        """Give her office to whoever gains most. The gain on record is divided by `scale`."""
+    def make_best(self, gains: Mapping[Candidate, Fraction], unit: str) -> None:
+        """Give her office to whoever gains most."""
         best = max(gains.values())
-        tied = [c for c in self._order if gains.get(c) == best]
+        leaders = {candidate for candidate, gain in gains.items() if gain == best}
+        tied = [candidate for candidate in self._order if candidate in leaders]
         favoured = self._favoured.get(len(self._rounds))
         office, name = tied.pop(tied.index(favoured) if favoured in tied else 0)
         before = self.winners[office]
         note = "The office was vacant." if before is None else f"This replaces {before}."
-        gain = Fraction(best, scale)
-        self._rounds.append(Round(office, name, gain, tuple(tied), unit, note, all_ties=True))
+        self._rounds.append(Round(office, name, best, tuple(tied), unit, note, all_ties=True))
         self.winners[office] = name
 
     def add_note(self, sentence: str) -> None:
@@ -69,36 +68,55 @@ class Changes:
 
 
 def _changes(
-    election: Election, context: Context, winners: Allocation, scale: int
-) -> dict[Candidate, int]:
-    """The changes that gain enough, with their gains times `scale`."""
+    election: Election, context: Context, winners: Allocation
+) -> dict[Candidate, Fraction]:
+    """The changes that gain most, if that is enough, and maybe some others. Each has its gain."""
     slate = election.slate
+    held = [-1 if name is None else slate.column[Candidate(o, name)] for o, name in winners.items()]
+    pleased = election.marks[:, held] & (np.array(held) >= 0)
+    satisfaction = pleased.sum(axis=1)
+    levels = {s: election.group(satisfaction == s) for s in set(satisfaction.tolist())}
+    scale = math.lcm(*(math.lcm(s or 1, s + 1) for s in levels))
     enough = math.ceil(Fraction(election.voters * scale, len(winners) ** 2))
     elected = {slate.person[Candidate(o, name)] for o, name in winners.items() if name is not None}
-    levels = election.satisfaction(winners)
-    weights = [scale // (level + 1) for level in range(len(levels))]
+    # What one more winner is worth to each level, and what its last one is.
+    more = [(level, scale // (s + 1)) for s, level in levels.items()]
+    last = [(level, scale // s) for s, level in levels.items() if s]
     gains: dict[Candidate, int] = {}
     vacant: set[str] = set()
-    for office in election.offices:
+    bounds = np.where(np.array(held) < 0, math.inf, _bounds(election, pleased, satisfaction))
+    for position in np.argsort(-bounds, kind="stable").tolist():
         context.check_time()
+        if bounds[position] < enough / scale:
+            break
+        office = election.offices[position]
         standing = (Candidate(office.name, name) for name in office.candidates)
         rivals = [c for c in standing if slate.person[c] not in elected]
         if (name := winners[office.name]) is not None:
-            holder = Candidate(office.name, name)
-            without = _demote(levels, election.approvers[holder])
-            *scores, lost = election.tally(zip(without, weights, strict=True), [*rivals, holder])
+            served = election.approvers[holder := Candidate(office.name, name)]
+            without = [(part, worth) for level, worth in more if (part := level & ~served)]
+            without += [(part, worth) for level, worth in last if (part := level & served)]
+            *scores, lost = election.tally(without, [*rivals, holder])
             gains |= {
                 c: s - lost for c, s in zip(rivals, scores, strict=True) if s - lost >= enough
             }
+            enough = max([enough, *(s - lost for s in scores)])
         elif slate.declared_as[office.name] not in vacant:
             # A change may free a person for a vacant office. She takes it, whatever the gain.
             vacant.add(slate.declared_as[office.name])
-            scores = election.tally(zip(levels, weights, strict=True), rivals)
-            gains |= {c: s for c, s in zip(rivals, scores, strict=True) if s}
-    return gains
+            gains |= {c: s for c, s in zip(rivals, election.tally(more, rivals), strict=True) if s}
+    return {candidate: Fraction(gain, scale) for candidate, gain in gains.items()}
 
 
-def _demote(levels: list[Group], approvers: Group) -> list[Group]:
-    """`Election.satisfaction` without one winner: her approvers move down a level."""
-    above = [*levels[1:], 0]
-    return [here & ~approvers | up & approvers for here, up in zip(levels, above, strict=True)]
+def _bounds(
+    election: Election, pleased: NDArray[np.bool_], satisfaction: NDArray[np.int64]
+) -> NDArray[np.float64]:
+    """For each office, more than a change there can gain. `pleased` has its winner's approvers."""
+    slate, marks = election.slate, election.marks
+    more, last = election.counts / (satisfaction + 1), election.counts / satisfaction.clip(1)
+    widths = [len(office.candidates) for office in election.offices]
+    columns = [slate.column[candidate] for candidate in slate.candidates]
+    both = marks[:, columns] & np.repeat(pleased, widths, axis=1)
+    scores = np.einsum("i,ij", more, marks)[columns] + np.einsum("i,ij", last - more, both)
+    best = np.maximum.reduceat(scores, np.cumsum([0, *widths[:-1]]))
+    return np.asarray(best - np.einsum("i,ij", last, pleased) + 1e-7 * last.sum())

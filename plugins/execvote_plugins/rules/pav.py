@@ -1,21 +1,21 @@
 """Proportional approval voting and its relatives: the best allocation, and the first of equals."""
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
-from execvote import Candidate, Context, Count, Election, Guarantee, NotApplicable, Outcome
+from execvote import Context, Election, Guarantee, NotApplicable, Outcome
 from execvote_plugins.rules import proofs
 from execvote_plugins.rules.local_search import CHANGE_EXISTS
 from execvote_plugins.rules.objectives import LevelByLevel, NashProduct, Objective, WeightedSum
 from execvote_plugins.rules.weights import ThieleWeights
+from execvote_plugins.toolkit.optima import elect_first
 from execvote_plugins.toolkit.solver import require_solver
 
 if TYPE_CHECKING:
-    from execvote_plugins.rules.pav_sums import Elected, Optima, Sums
+    from execvote_plugins.rules.pav_sums import Best, Sums
 
 _WORTH_PRUNING = _WORTH_MERGING = 2_000  # allocations
 
@@ -38,42 +38,21 @@ class _Optimum:
         raise NotImplementedError
 
     def elect(self, election: Election, context: Context) -> Outcome:
-        count, order = Count(election, context), _office_by_office(election, context)
-        if not order:
-            return count.outcome()
-        optima, objective = self._optima(election, context)
-        score, unit, note = objective.score(optima.levels), objective.unit, objective.note
-
-        def at_open_seat(candidate: Candidate) -> Candidate:
-            seats = election.slate.seats[candidate.office]
-            return Candidate(next(s for s in seats if s not in count.winners), candidate.name)
-
-        seated: Elected = frozenset()
-        barred: Elected = frozenset()
-        planned = list(_first(optima, order, seated, barred))
-        while planned:
-            tied = [planned[0], *_rivals(optima, order, seated, barred, planned)]
-            offers = [at_open_seat(candidate) for candidate in tied]
-            favoured = context.favoured.get(len(seated))
-            choice = offers.index(favoured) if favoured in offers else 0
-            winner = offers.pop(choice)
-            count.seat(winner, score, tied_with=offers, unit=unit, note=note, all_ties=True)
-            seated, barred = seated | {tied[choice]}, barred.union(tied[:choice])
-            if all(seat in count.winners for seat in election.slate.seats[tied[choice].office]):
-                order = [other for other in order if other.office != tied[choice].office]
-            planned = list(_first(optima, order, seated, barred)) if choice else planned[1:]
-        return count.outcome()
-
-    def _optima(self, election: Election, context: Context) -> tuple["Optima", Objective]:
-        from execvote_plugins.rules.pav_pruning import WithTwins, pruned
+        from execvote_plugins.rules.pav_pruning import pruned, with_twins
         from execvote_plugins.rules.pav_sums import Sums
 
+        if not election.marks.any():
+            return Outcome(dict.fromkeys(election.slate.declared_as))
         sums = Sums(election, self.objective)
         if math.prod(sums.ways) <= _WORTH_PRUNING:
-            return _search(election, context, sums), sums.objective
-        fewer, stand_in = pruned(election, context, sums)
-        sums = Sums(fewer, self.objective)
-        return WithTwins(_search(fewer, context, sums), stand_in), sums.objective
+            levels, optima = _search(election, context, sums)
+        else:
+            fewer, stand_in = pruned(election, context, sums)
+            sums = Sums(fewer, self.objective)
+            levels, optima = _search(fewer, context, sums)
+            optima = with_twins(optima, stand_in)
+        goal = sums.objective
+        return elect_first(election, context, optima, goal.score(levels), goal.unit, goal.note)
 
 
 @attrs.frozen
@@ -116,6 +95,10 @@ class Thiele(ThieleWeights, _Optimum):
     with_options: ClassVar[dict[str, dict[str, list[int]]]] = {
         name: {"weights": [1, 0]} for name in ("Chamberlin-Courant", "CC")
     }
+
+    @property
+    def same_as(self) -> str | None:
+        return Pav.name if self.harmonic else None
 
     @property
     def guarantees(self) -> tuple[Guarantee, ...]:
@@ -171,9 +154,9 @@ class Leximin(_Optimum):
         return LevelByLevel(most, voters)
 
 
-def _search(election: Election, context: Context, sums: "Sums") -> "Optima":
+def _search(election: Election, context: Context, sums: "Sums") -> "Best":
     from execvote_plugins.rules.pav_search import search_optima
-    from execvote_plugins.rules.pav_solver import SolvedOptima
+    from execvote_plugins.rules.pav_solver import solved_optima
     from execvote_plugins.rules.pav_states import optima_by_states
 
     many = math.prod(sums.ways) > _WORTH_MERGING
@@ -187,43 +170,4 @@ def _search(election: Election, context: Context, sums: "Sums") -> "Optima":
         if found := search_optima(election, context, sums, persist=True):
             return found
         raise
-    return SolvedOptima(election, context, sums)
-
-
-def _office_by_office(election: Election, context: Context) -> list[Candidate]:
-    """The approved candidates under their declared offices, each office's in the tie order."""
-    slate = election.slate
-    offices: dict[str, dict[Candidate, None]] = {office: {} for office in slate.seats}
-    for candidate in context.tie_order(slate):
-        if election.approvers[candidate]:
-            column = slate.columns[slate.column[candidate]]
-            offices[column.office][column] = None
-    return [candidate for candidates in offices.values() for candidate in candidates]
-
-
-def _first(
-    optima: "Optima", order: list[Candidate], seated: "Elected", barred: "Elected"
-) -> Iterator[Candidate]:
-    """The further winners of the first optimum that has all of `seated` and none of `barred`."""
-    for candidate in order:
-        if candidate in seated or candidate in barred:
-            continue
-        if optima.exists(seated | {candidate}, barred):
-            seated |= {candidate}
-            yield candidate
-
-
-def _rivals(
-    optima: "Optima",
-    order: list[Candidate],
-    seated: "Elected",
-    barred: "Elected",
-    planned: list[Candidate],
-) -> Iterator[Candidate]:
-    """Who comes in if the next winner is passed over, if that one is too, and so on."""
-    barred |= {planned[0]}
-    while optima.exists(seated, barred):
-        # No optimum is part of another, so this one has somebody new.
-        rival = next(c for c in _first(optima, order, seated, barred) if c not in planned)
-        yield rival
-        barred |= {rival}
+    return solved_optima(election, context, sums)

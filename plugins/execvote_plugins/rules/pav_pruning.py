@@ -7,7 +7,8 @@ the objective. Of candidates with the very same voters, one can stand for all.
 from collections import Counter
 
 from execvote import Candidate, Context, Election, Group, with_marks
-from execvote_plugins.rules.pav_sums import Elected, Optima, Sums
+from execvote_plugins.rules.pav_sums import Sums
+from execvote_plugins.toolkit.optima import Elected, Optima
 
 
 def pruned(
@@ -38,17 +39,15 @@ def pruned(
     return with_marks(election, marks), stand_in
 
 
-class WithTwins:
+def with_twins(optima: Optima, stand_in: dict[Candidate, Candidate]) -> Optima:
     """The optima of an election, given those of its pruned copy and each twin's `stand_in`."""
+    twins = Counter(stand_in.values())
 
-    def __init__(self, optima: Optima, stand_in: dict[Candidate, Candidate]) -> None:
-        self.levels = optima.levels
-        self._optima, self._stand_in = optima, stand_in
-        self._twins = Counter(stand_in.values())
-
-    def exists(self, seated: Elected, barred: Elected) -> bool:
-        standing = frozenset(self._stand_in.get(c, c) for c in seated)
+    def exists(seated: Elected, barred: Elected) -> bool:
+        standing = frozenset(map(stand_in.get, seated, seated))
         if len(standing) < len(seated):  # two twins, for one seat
             return False
-        out = Counter(self._stand_in.get(c, c) for c in barred)
-        return self._optima.exists(standing, frozenset(c for c in out if out[c] > self._twins[c]))
+        out = Counter(map(stand_in.get, barred, barred))
+        return optima(standing, frozenset(c for c in out if out[c] > twins[c]))
+
+    return exists if stand_in else optima

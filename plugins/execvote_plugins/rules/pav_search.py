@@ -6,6 +6,7 @@ the best choice for each open office bounds all that a branch can reach. Floats 
 that are clearly worse.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -15,8 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from execvote import Candidate, Context, Election
-from execvote_plugins.rules.objectives import Levels
-from execvote_plugins.rules.pav_sums import Elected, Optima, Sums
+from execvote_plugins.rules.objectives import LevelByLevel, Levels
+from execvote_plugins.rules.pav_sums import Best, Sums
+from execvote_plugins.toolkit.optima import Elected
 
 # A cell is one ballot in one allocation, or in one way to fill an office.
 _MOST_CELLS = 1 << 25
@@ -29,11 +31,13 @@ _DEEP, _BALLOTS_PER_CHOICE = 20, 100
 _FLATTEST = 1e-30  # a slope that stands for 0
 _MOST_OPTIMA = 1 << 20
 _RELAXATION_STEPS = 40
+# Tangents do little for leximin. The solver beats trying all pairs of halves beyond these.
+_PAIRS_PER_BALLOT, _MOST_PAIRS, _FEW_BALLOTS = 1 << 16, 1 << 26, 100
 
 
 def search_optima(
     election: Election, context: Context, sums: Sums, *, persist: bool = False
-) -> Optima | None:
+) -> Best | None:
     """All optima, or None if this search is the wrong tool, as when very many allocations tie.
 
     With `persist` it gives up only where it would run out of memory.
@@ -43,14 +47,29 @@ def search_optima(
         return None
     if not persist and len(sums.counts) < _BALLOTS_PER_CHOICE * (sum(w > 1 for w in ways) - _DEEP):
         return None
-    weights = np.array(sums.objective.roughly())
+    weights, total = np.array(sums.objective.roughly()), math.prod(ways)
     worth = np.append(0, weights.cumsum())
-    large = math.prod(ways) * len(sums.counts) > _CELLS_WORTH_BOUNDING
+    steep = isinstance(sums.objective, LevelByLevel)
+    paired = (
+        steep
+        and not sums.shared
+        and total <= min(_MOST_PAIRS, _PAIRS_PER_BALLOT * len(sums.counts))
+        and math.sqrt(total * max(ways)) * len(sums.counts) <= _MOST_CELLS
+        and weights[-1] > _FLATTEST**8  # so that nothing underflows
+    )
+    if (
+        steep
+        and not (paired or persist)
+        and len(sums.counts) < _FEW_BALLOTS
+        and total > _MOST_NODES
+    ):
+        return None
+    large = total * len(sums.counts) > _CELLS_WORTH_BOUNDING
     concave = weights[0] > 0 and (weights[:-1] >= weights[1:]).all()
-    tree = _Tree(sums, weights if large and concave else None)
+    tree = _Tree(sums, weights if large and concave and not paired else None)
     target, visited = -math.inf, 0
     best: dict[Levels, list[NDArray[np.int16]]] = {}
-    stack = [iter([tree.root])]
+    stack = [tree.leximin_leaves() if paired else iter([tree.root])]
     while stack:
         if (nodes := next(stack[-1], None)) is None:
             stack.pop()
@@ -62,7 +81,7 @@ def search_optima(
             stack.append(tree.branches(nodes, target))
             continue
         values = worth[nodes.satisfaction] @ sums.counts
-        target = max(target, sums.nearly(values.max()))
+        target = max(target, sums.nearly(values.max(initial=0)))
         if len(near := np.flatnonzero((values >= target) & tree.complete(nodes))):
             for levels, row in zip(
                 sums.levels(nodes.satisfaction[near]), nodes.path[near], strict=True
@@ -72,7 +91,7 @@ def search_optima(
             if sum(map(len, best.values())) > _MOST_OPTIMA:
                 return None
     paths = np.array(list(itertools.chain.from_iterable(best.values())))
-    return _Listed(election, min(best), tree.ways, paths)
+    return min(best), _Listed(election, tree.ways, paths)
 
 
 class _Nodes(NamedTuple):
@@ -131,6 +150,34 @@ class _Tree:
             path[:, nodes.depth] = way
             satisfaction = nodes.satisfaction[parent] + pleases[way]
             yield _Nodes(nodes.depth + 1, path, satisfaction, nodes.busy[parent] | takes[way])
+
+    def leximin_leaves(self) -> Iterator[_Nodes]:
+        """The allocations that may be best for leximin, where nobody stands for several offices.
+
+        They have the least sum of (n + 1)^−s over the voters. That is a product of the powers for
+        two halves of the offices, so one product of matrices tries all pairs of halves.
+        """
+        shape, counts = [len(ways) for ways in self.ways], self._sums.counts
+        cut = min(range(len(shape)), key=lambda c: math.prod(shape[:c]) + math.prod(shape[c:]))
+        first, second = (
+            functools.reduce(
+                lambda so_far, more: (so_far[:, None] + more).reshape(-1, len(counts)),
+                half,
+                self.root.satisfaction,
+            )
+            for half in (self._pleases[:cut], self._pleases[cut:])
+        )
+        powers = (counts.sum() + 1.0) ** -np.arange(self._sums.most + 1)
+        later, least = (powers[second] * counts).T, math.inf
+        step = max(1, 4 * _CELLS_PER_BATCH // len(second))
+        for start in range(0, len(first), step):
+            losses = powers[first[start : start + step]] @ later
+            least = min(least, losses.min())
+            near = start * len(second) + np.flatnonzero(self._sums.nearly(losses) <= least)
+            for some in np.array_split(near, len(near) // self._batch + 1):
+                path = np.array(np.unravel_index(some, shape), np.int16).T
+                satisfaction = first[some // len(second)] + second[some % len(second)]
+                yield _Nodes(len(shape), path, satisfaction, self.root.busy)
 
     def complete(self, leaves: _Nodes) -> NDArray[np.bool_]:
         """Which of `leaves` have no vacant seat that somebody could still take."""
@@ -200,13 +247,8 @@ class _Listed:
     """For each candidate, the optima that elect her, as a set of bits."""
 
     def __init__(
-        self,
-        election: Election,
-        levels: Levels,
-        ways: list[list[list[int]]],
-        paths: NDArray[np.int16],
+        self, election: Election, ways: list[list[list[int]]], paths: NDArray[np.int16]
     ) -> None:
-        self.levels = levels
         self._all = (1 << len(paths)) - 1
         self._electing: dict[Candidate, int] = {}
         for own, taken in zip(ways, paths.T, strict=True):
@@ -216,7 +258,7 @@ class _Listed:
                     candidate = election.slate.columns[column]
                     self._electing[candidate] = self._electing.get(candidate, 0) | optima
 
-    def exists(self, seated: Elected, barred: Elected) -> bool:
+    def __call__(self, seated: Elected, barred: Elected) -> bool:
         optima = self._all
         for candidate in seated:
             optima &= self._electing.get(candidate, 0)

@@ -1,63 +1,47 @@
 """The optima by CP-SAT, which copes with many seats and with very many equal optima."""
 
 import itertools
-from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from execvote import Candidate, Context, Election
+from execvote import Context, Election
 from execvote_plugins.rules.local_search import LocalSearchPav
 from execvote_plugins.rules.objectives import Levels, Stage, total
-from execvote_plugins.rules.pav_sums import Elected, Sums
-from execvote_plugins.toolkit.solver import AllocationModel, Terms, at_least, prefer
+from execvote_plugins.rules.pav_sums import Best, Sums
+from execvote_plugins.toolkit.optima import Elected, elected_in
+from execvote_plugins.toolkit.solver import (
+    BY_RELAXATION,
+    AllocationModel,
+    SolvedOptima,
+    Terms,
+    at_least,
+    prefer,
+)
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, IntVar
 
-# The linear relaxation does nearly all the work. Preparing the model costs more than it saves.
-_PARAMETERS: dict[str, Any] = {
-    "linearization_level": 2,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-}
+
+def solved_optima(election: Election, context: Context, sums: Sums) -> Best:
+    """Narrow a model down, stage by stage, until its solutions are just the optima."""
+    return _Narrowing(election, context, sums).best()
 
 
-class SolvedOptima:
-    """Narrows a model down, stage by stage, until its solutions are just the optima.
-
-    It starts from the result of local search, which is often the only optimum.
-    """
+class _Narrowing:
+    """It starts from the result of local search, which is often the only optimum."""
 
     def __init__(self, election: Election, context: Context, sums: Sums) -> None:
         self._search = AllocationModel(election, context)
         self._model, self._wins = self._search.model, self._search.wins
         self._sums, self._slate = sums, election.slate
-        self._add_no_needless_vacancy()
+        self._search.fill_seats(self._model)
         self._steps = self._add_steps(context)
         self._in_order = False
-        start = LocalSearchPav().elect(election, context).winners
-        declared = election.slate.declared_as
-        self._known = [
-            frozenset(Candidate(declared[o], n) for o, n in start.items() if n is not None)
-        ]
-        only_one = any(self._leaves_one(stage) for stage in sums.objective.stages())
-        self._seen: set[Candidate] = set().union(*self._known)
-        if not only_one:
-            self._see_all()
-        self.levels = self._levels(self._known[0])
+        self._known = [elected_in(election, LocalSearchPav().elect(election, context).winners)]
 
-    def exists(self, seated: Elected, barred: Elected) -> bool:
-        if not seated <= self._seen:
-            return False
-        if any(seated <= optimum and not barred & optimum for optimum in self._known):
-            return True
-        if len(self._known) == 1 or not self._seats_allow(seated, barred):
-            return False
-        model, wins = self._model.clone(), self._wins
-        model.add_bool_and([wins[c] for c in sorted(seated)])
-        model.add_bool_and([~wins[c] for c in sorted(barred & self._seen)])
-        if (found := self._solve(model)) is not None:
-            self._known.append(found)
-        return found is not None
+    def best(self) -> Best:
+        only_one = any(map(self._leaves_one, self._sums.objective.stages()))
+        optima = SolvedOptima(self._search, self._known, all_known=only_one)
+        return self._levels(self._known[0]), optima
 
     def _leaves_one(self, stage: Stage) -> bool:
         """Keep only the allocations that are best in `stage`. True if just one is sure to be left.
@@ -71,6 +55,9 @@ class SolvedOptima:
         objective = self._sum(stage.weights)
         is_maximised = prefer(self._model, objective)
         value = total(stage.weights, self._levels(self._known[0]))
+        if stage.exact and value == sum(weight for weight, _ in objective):  # all that it can be
+            at_least(self._model, objective, value)
+            return False
         while True:
             model = self._model.clone()
             at_least(model, objective, value - doubt)
@@ -116,37 +103,6 @@ class SolvedOptima:
             ):
                 at_least(self._model, voters, needed, only_if=reaches)
 
-    def _see_all(self) -> None:
-        """Find everybody who is in some optimum, and rule the others out."""
-        while unseen := [variable for c, variable in self._wins.items() if c not in self._seen]:
-            model = self._model.clone()
-            model.add_bool_or(unseen)
-            if (found := self._solve(model)) is None:
-                self._model.add_bool_and([~variable for variable in unseen])
-                break
-            self._known.append(found)
-            self._seen |= found
-
-    def _seats_allow(self, seated: Elected, barred: Elected) -> bool:
-        """A quick test that spares the solver most questions."""
-        taken = Counter(candidate.office for candidate in seated)
-        left = Counter(candidate.office for candidate in self._seen - barred)
-        return all(
-            taken[field.office] <= field.seats and left[field.office] >= field.sizes.start
-            for field in self._sums.fields
-        )
-
-    def _add_no_needless_vacancy(self) -> None:
-        """A seat is vacant only if all who could take it have won. So no solution is in another."""
-        columns, sums = self._slate.columns, self._sums
-        elsewhere = {column: shared for shared in sums.shared for column in shared}
-        for field in sums.fields:
-            taken = sum(self._wins[columns[column]] for column in field.columns)
-            self._model.add(taken >= field.sizes.start)
-            for column in field.columns if field.sizes.start < field.seats else ():
-                free = [~self._wins[columns[c]] for c in elsewhere.get(column, [column])]
-                self._model.add(taken >= field.seats).only_enforce_if(free)
-
     def _add_steps(self, context: Context) -> "list[dict[int, IntVar]]":
         """For each level, a variable for each ballot that may get there. A winner pays for one."""
         from ortools.sat.python.cp_model import LinearExpr
@@ -174,7 +130,7 @@ class SolvedOptima:
         return [(w * counts[ballot], step) for w, level in levels for ballot, step in level.items()]
 
     def _solve(self, model: "CpModel") -> Elected | None:
-        found = self._search.solve(model, **_PARAMETERS)
+        found = self._search.solve(model, **BY_RELAXATION)
         return None if found is None else frozenset(found)
 
     def _levels(self, elected: Elected) -> Levels:

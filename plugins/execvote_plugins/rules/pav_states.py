@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from execvote import Context, Election
 from execvote_plugins.rules.objectives import Levels
-from execvote_plugins.rules.pav_sums import Elected, Optima, Sums
+from execvote_plugins.rules.pav_sums import Best, Sums
+from execvote_plugins.toolkit.optima import Elected
 
 _MOST_STEPS = 1 << 18  # from the states before one office to those after it
 _MOST_BALLOTS = 10
@@ -26,7 +27,7 @@ class _Steps(NamedTuple):
     after: NDArray[np.intp]
 
 
-def optima_by_states(election: Election, context: Context, sums: Sums) -> Optima | None:
+def optima_by_states(election: Election, context: Context, sums: Sums) -> Best | None:
     """All optima, or None if there are too many states, or a person stands for several offices."""
     ballots = len(sums.counts)
     # Winners past the last level that counts make no other state.
@@ -55,7 +56,7 @@ def optima_by_states(election: Election, context: Context, sums: Sums) -> Optima
         good = np.bincount(before, minlength=len(after)) > 0
     columns = election.slate.columns
     elected = [[frozenset(columns[column] for column in way) for way in own] for own in ways]
-    return _Paths(levels, elected, steps)
+    return levels, _Paths(elected, steps)
 
 
 def _best(sums: Sums, states: NDArray[np.int64]) -> tuple[Levels, NDArray[np.bool_]]:
@@ -72,15 +73,14 @@ def _best(sums: Sums, states: NDArray[np.int64]) -> tuple[Levels, NDArray[np.boo
 class _Paths:
     """Each path along `steps` is an optimum. `ways` has the winners of each way of each office."""
 
-    def __init__(self, levels: Levels, ways: list[list[Elected]], steps: list[_Steps]) -> None:
-        self.levels = levels
+    def __init__(self, ways: list[list[Elected]], steps: list[_Steps]) -> None:
         self._offices = [
             (frozenset().union(*own), own, along) for own, along in zip(ways, steps, strict=True)
         ]
         self._standing: Elected = frozenset().union(*(office[0] for office in self._offices))
         self._states = 1 + max(int(along.after.max()) for along in steps)
 
-    def exists(self, seated: Elected, barred: Elected) -> bool:
+    def __call__(self, seated: Elected, barred: Elected) -> bool:
         if not seated <= self._standing:
             return False
         here = np.ones(self._states, np.bool_)

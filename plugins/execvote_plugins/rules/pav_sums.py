@@ -1,32 +1,22 @@
-"""What the searches for the optima share: the exact sums, and the form of the answer.
-
-Candidates stand under their declared offices here, since it is all one who takes which seat.
-"""
+"""What the searches for the optima share: the exact sums, and the form of the answer."""
 
 import itertools
 import math
 from collections.abc import Callable, Collection, Hashable
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from execvote import Candidate, Election
+from execvote import Election
 from execvote_plugins.rules.objectives import Levels, Objective
+from execvote_plugins.toolkit.optima import Optima
 
-Elected: TypeAlias = frozenset[Candidate]
+Best: TypeAlias = tuple[Levels, Optima]
+"""The levels of one optimum, and all the optima."""
 
 _NEARLY = 1 - 1e-7  # a float sum of 2^25 terms is off by far less
 _UNDERFLOW = 1e-280
-
-
-class Optima(Protocol):
-    """The best allocations, which may be too many to list, and the `levels` of one of them."""
-
-    levels: Levels
-
-    def exists(self, seated: Elected, barred: Elected) -> bool:
-        """Whether one of them has all of `seated` and none of `barred`."""
 
 
 class Field(NamedTuple):
@@ -83,7 +73,7 @@ class Sums:
         return list(map(tuple, voters[:, :0:-1].cumsum(axis=1)[:, ::-1].tolist()))
 
     @staticmethod
-    def nearly(value: float) -> float:
+    def nearly(value: Any) -> Any:
         """The least that a sum in floats can be, if it is exactly as good as one of `value`."""
         return value * _NEARLY - _UNDERFLOW
 

@@ -41,17 +41,25 @@ def agreement(election: Election, group: Group) -> dict[str, str]:
             common.setdefault(candidate.office, []).append(candidate)
     held: dict[Hashable, Candidate] = {}
 
-    def place(office: str, tried: set[Hashable]) -> bool:  # an augmenting path of a matching
-        for candidate in sorted(common[office], key=lambda c: person[c] in held):
-            if (who := person[candidate]) not in tried:
-                tried.add(who)
-                if who not in held or place(held[who].office, tried):
-                    held[who] = candidate
-                    return True
-        return False
+    def free_first(office: str) -> Iterator[Candidate]:
+        return iter(sorted(common[office], key=lambda c: person[c] in held))
 
-    for office in common:
-        place(office, set())
+    for office in common:  # an augmenting path of a matching, which may be too long to recurse
+        tried: set[Hashable] = set()
+        path: list[Candidate] = []
+        choices = [free_first(office)]
+        while choices:
+            if (
+                candidate := next((c for c in choices[-1] if person[c] not in tried), None)
+            ) is None:
+                del choices[-1], path[-1:]
+                continue
+            tried.add(who := person[candidate])
+            path.append(candidate)
+            if who not in held:
+                held |= {person[c]: c for c in path}
+                break
+            choices.append(free_first(held[who].office))
     names = dict(held.values())
     return {office: names[office] for office in common if office in names}
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from execvote import Candidate, Election, Group
 from execvote_plugins.toolkit.solver import AllocationModel, Terms
@@ -30,13 +31,14 @@ def utility_weights(election: Election, group: Group) -> Iterator[tuple[int, dic
         yield row, {c: int(power[row, position[c.office]]) for c in marked}
 
 
-def total_weights(election: Election) -> dict[Candidate, int]:
-    """The sum of the distinct ballots' utilities, for each candidate."""
-    slate, power = election.slate, election.power_array[0]
-    position = _positions(election)
+def total_weights(election: Election, times: ArrayLike = 1) -> dict[Candidate, int]:
+    """For each candidate, the sum of the distinct ballots' utilities, each so many `times`."""
+    power, position = election.power_array[0], _positions(election)
+    huge = int(power.max()) * int(np.max(times)) * len(power) >= 2**63
+    factors = np.broadcast_to(times, len(power)).astype(object if huge else np.int64)
     return {
-        c: sum(power[election.members(election.approvers[c]), position[c.office]].tolist())
-        for c in slate.columns
+        c: int(factors @ (power[:, position[c.office]] * marked))
+        for c, marked in zip(election.slate.columns, election.marks.T, strict=True)
     }
 
 

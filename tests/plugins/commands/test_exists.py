@@ -7,9 +7,10 @@ import execvote
 from execvote import Witness
 from execvote.host import Registry
 from execvote_plugins.provers import existence
+from execvote_plugins.toolkit import guesses
 from tests.reference import power_axioms, representation
 from tests.reference.model import allocations
-from tests.support import ELECTIONS, random_election
+from tests.support import ELECTIONS, needs_solver, random_election
 
 REGISTRY = Registry()
 
@@ -52,8 +53,13 @@ def test_any_other_axiom_is_tried_on_each_allocation_while_there_are_few(monkeyp
     election = random_election(1)
     assert not any(find(election, Empty).winners.values())
     assert find(election, Empty, "pareto").exists is False
-    monkeypatch.setattr(existence, "MOST_LISTED", 1)
-    assert find(election, Empty).exists is None
+
+
+@needs_solver
+def test_where_there_are_many_the_solver_lists_them(monkeypatch):
+    monkeypatch.setattr(guesses, "MOST_LISTED", 1)
+    assert not any(find(random_election(1), Empty).winners.values())
+    assert find(random_election(1), Empty, "pareto").exists is False
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ ENGINES = {
     "branch and bound": [
         (pav_search, "_CELLS_WORTH_BOUNDING", 0),
         (pav_search, "_CELLS_PER_BATCH", 1),
+        (pav_search, "_MOST_PAIRS", 0),
     ],
     "solver": [(pav_search, "_MOST_NODES", 0)],
     "states": [(pav, "_WORTH_MERGING", 0), (pav_states, "_MOST_BALLOTS", 20)],
@@ -115,6 +116,17 @@ def test_the_searches_agree_on_the_relatives(monkeypatch, name, options):
     for engine in "branch and bound", "pruned", "solver":
         use(monkeypatch, engine)
         assert [rule.elect(election, Context()) for election in elections] == expected
+
+
+@pytest.mark.parametrize("counts", [(1,), (1, 2, 10**9)])
+def test_leximin_by_pairs_of_halves_in_many_batches(monkeypatch, counts):
+    rule = RULES["leximin"]()
+    elections = [scattered(seed, 40, 8, 3, 0.4, counts=counts) for seed in range(4)]
+    monkeypatch.setattr(pav_search, "_CELLS_PER_BATCH", 64)
+    paired = [rule.elect(election, Context()) for election in elections]
+    monkeypatch.undo()
+    monkeypatch.setattr(pav_search, "_MOST_PAIRS", 0)
+    assert paired == [rule.elect(election, Context()) for election in elections]
 
 
 def test_with_no_weight_at_all_every_allocation_is_best(monkeypatch):

@@ -1,21 +1,25 @@
 """A certificate as a JSON file."""
 
 import json
-import re
-from collections.abc import Collection
 from fractions import Fraction
-from typing import Any, TypeVar
+
+import attrs
 
 from execvote import InputError
-from execvote.host import located, require_version
+from execvote.host import require_version, structure
 from execvote_plugins.toolkit.certificates.checking import Certificate, Proof
 
-T = TypeVar("T")
-
 VERSION = 1
-_KEYS = ("version", "holds_up_to", "in_order", "weights", "proofs")
-_KINDS = {int: "a whole number", bool: "true or false", str: "text", list: "a list"}
 _AGAIN = "Make the file again with `execvote prove --save`."
+
+
+@attrs.frozen
+class _File:
+    version: int
+    holds_up_to: int = attrs.field(validator=attrs.validators.ge(1))
+    in_order: bool
+    weights: tuple[Fraction, ...]
+    proofs: tuple[Proof, ...]
 
 
 def certificate_text(certificate: Certificate) -> str:
@@ -45,36 +49,8 @@ def parse_certificate(text: str) -> tuple[Certificate, int]:
         raise InputError(f"not valid JSON: {error}. {_AGAIN}") from error
     if isinstance(table, dict) and "version" in table:
         require_version(table["version"], VERSION, "certificate")
-    _require_keys(table, _KEYS)
-    with located("holds_up_to"):
-        if (claim := _typed(table["holds_up_to"], int)) < 1:
-            raise InputError(f"expected 1 or more. {_AGAIN}")
-    with located("in_order"):
-        in_order = _typed(table["in_order"], bool)
-    with located("weights"):
-        weights = tuple(map(_fraction, _typed(table["weights"], list)))
-    with located("proofs"):
-        proofs = tuple(map(_proof, _typed(table["proofs"], list)))
-    return Certificate(weights, in_order, proofs), claim
-
-
-def _proof(table: Any) -> Proof:
-    _require_keys(table, keys := ("over_group", "over_later"))
-    return Proof(*(tuple(_typed(y, int) for y in _typed(table[key], list)) for key in keys))
-
-
-def _fraction(value: Any) -> Fraction:
-    if not re.fullmatch(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,4000})?", _typed(value, str)):
-        raise InputError(f'expected exact numbers, such as "1/2". {_AGAIN}')
-    return Fraction(value)
-
-
-def _require_keys(table: Any, keys: Collection[str]) -> None:
-    if not isinstance(table, dict) or table.keys() != set(keys):
-        raise InputError(f"expected an object with just the keys {', '.join(keys)}. {_AGAIN}")
-
-
-def _typed(value: Any, kind: type[T]) -> T:
-    if type(value) is not kind:
-        raise InputError(f"expected {_KINDS[kind]}, not {json.dumps(value)[:40]}. {_AGAIN}")
-    return value
+    try:
+        file = structure(_File, table)
+    except InputError as error:
+        raise InputError(f"{error} {_AGAIN}") from error
+    return Certificate(file.weights, file.in_order, file.proofs), file.holds_up_to
