@@ -14,6 +14,7 @@ from execvote_plugins.measures.satisfaction import (
     SatisfactionQuantile,
     Unrepresented,
 )
+from execvote_plugins.measures.share_of_due import ShareOfDue
 from execvote_plugins.measures.utility import Gini, Utility
 
 
@@ -31,4 +32,5 @@ def execvote_measures() -> list[type]:
         InfluenceGini,
         DrySpell,
         FreeRiders,
+        ShareOfDue,
     ]

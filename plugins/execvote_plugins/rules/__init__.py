@@ -20,6 +20,7 @@ from execvote_plugins.rules.phragmen import Phragmen, PowerPhragmen
 from execvote_plugins.rules.power_pav import GreedyPowerPav
 from execvote_plugins.rules.power_search import LocalSearchPowerPav
 from execvote_plugins.rules.quota import GreedyCc, GreedyGjr
+from execvote_plugins.rules.utilitarian import Utilitarian
 
 
 @hookimpl
@@ -51,4 +52,5 @@ def execvote_rules() -> list[type[Rule]]:
         Leximin,
         PowerPhragmen,
         LocalSearchPowerPav,
+        Utilitarian,
     ]
