@@ -10,12 +10,25 @@ import re
 from pathlib import Path
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
-MODULES = ("execvote", "execvote.host", "execvote.testing", "execvote_plugins.toolkit")
+MODULES = (
+    "execvote",
+    "execvote.host",
+    "execvote.harness",
+    "execvote.testing",
+    "execvote_plugins.toolkit",
+)
 HEAD = """# Reference
 
 Every public name, from its docstring. `python contrib/docs/reference.py` writes this page.
 Wherever a plugin is wanted, give its name, a dict of its name and options, its class, an instance
 or a function."""
+FIRST = {
+    "To count and judge": "read generate elect outcomes check measure exists hunt run Results",
+    "The model": "Election Office Ballot Candidate Slate Outcome Verdicts",
+    "For a rule": "hookimpl Count Context Guarantee Reweighting Stateful NotApplicable check_rule",
+    "For an axiom": "Witness AgreeingGroups agreement with_vote first_offices check_axiom",
+    "For speed": "Block Ratios",
+}
 
 
 def source_of(module):
@@ -115,7 +128,9 @@ def public_names():
 
 def page():
     """The text of the reference. Raises `ValueError` for a name that is not documented."""
-    parts = [HEAD]
+    parts = [HEAD, "## Start here", "Most authors need no more than these."]
+    links = {job: (f"[`{n}`](#{n.lower()})" for n in names.split()) for job, names in FIRST.items()}
+    parts.append("\n".join(f"- {job}: {', '.join(own)}" for job, own in links.items()))
     for module in MODULES:
         imported = importlib.import_module(module)
         parts += [f"## {module}", *prose(module, imported.__doc__)]

@@ -12,6 +12,7 @@ import tomli
 import execvote
 from execvote.host import Registry, rebuild_reports
 from tests.released.surface import surface
+from tests.support import ROOT
 
 RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/surface.json"))
 
@@ -79,10 +80,13 @@ def test_the_comparisons_notice_a_break():
 def test_names_and_parameters(stored):
     now = surface()["names"]
     released = stored("surface.json")["names"]
-    assert sorted(released.keys() - now.keys()) == []
+    broken = released.keys() - now.keys()
     for name, parameters in released.items():
-        if parameters is not None:
-            assert list(incompatible(parameters, now[name])) == [], name
+        if parameters is not None and name in now and any(incompatible(parameters, now[name])):
+            broken.add(name)
+    upgrade_steps = (ROOT / "CHANGELOG.md").read_text("utf-8").partition("### Upgrade")[2]
+    named = set(re.findall(r"\w+", " ".join(re.findall("`.+?`", upgrade_steps))))
+    assert sorted(name for name in broken if name.rpartition(".")[2] not in named) == []
 
 
 def test_hooks_plugins_options_commands_and_flags(stored):

@@ -38,13 +38,16 @@ class Source:
 
     @property
     def generated(self) -> bool:
+        """Whether a generator draws the elections."""
         return isinstance(self.origin, Choice)
 
     @property
     def plugins(self) -> list[Choice[Any]]:
+        """Its generator and its power function, if it has them."""
         return [part for part in (self.origin, self.power) if isinstance(part, Choice)]
 
     def fingerprint(self) -> str:
+        """Text that changes whenever its elections might."""
         groups = self.origin.groups.items() if isinstance(self.origin, Election) else ()
         labels = {label: hashlib.sha256(own.tobytes()).hexdigest() for label, own in groups}
         return json.dumps([self.key, labels, *(p.fingerprint() for p in self.plugins)])
@@ -73,12 +76,14 @@ class Source:
         return self._call(self.origin, self.origin.plugin.generate, self.slate, self.voters, rng)
 
     def with_power(self, election: Election, number: int) -> Election:
+        """The `election` of this `number`, with the scenario's power."""
         if self.power is None:
             return election
         rng = stream(self.key, number, "power")
         return self._call(self.power, self.power.plugin.assign, election, rng)
 
     def election(self, number: int) -> Election:
+        """The election of this `number`, as the rules get it."""
         return self.with_power(self.ballots(number), number)
 
     def rule_seed(self, number: int) -> int:
@@ -86,6 +91,7 @@ class Source:
         return derive_seed(self.key, number, "rules") if self.generated else self.seed
 
     def place(self, number: int) -> str:
+        """How a message names the election of this `number`."""
         return f"{self.name}, election {number + 1:,}" if self.generated else self.name
 
     def _call(self, choice: Choice[Any], method: Any, *arguments: Any) -> Election:
@@ -117,6 +123,7 @@ class Scenario:
 
     @property
     def elections(self) -> int:
+        """The number of elections of all its sources."""
         return sum(source.elections for source in self.sources)
 
     def settings(self) -> dict[str, Any]:

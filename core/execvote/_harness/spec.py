@@ -81,18 +81,22 @@ class Spec:
 
     @property
     def sources(self) -> list[Source]:
+        """The sources of all scenarios."""
         return [source for scenario in self.scenarios for source in scenario.sources]
 
     @property
     def checks(self) -> tuple[Choice[Any], ...]:
+        """The axioms, then the measures."""
         return (*self.axioms, *self.measures)
 
     @property
     def plugins(self) -> list[Choice[Any]]:
+        """Every plugin that it names."""
         drawn = [plugin for source in self.sources for plugin in source.plugins]
         return [*self.rules, *self.checks, *drawn, *self.searches, *self.libraries]
 
     def settings(self) -> dict[str, Any]:
+        """What the results say of it."""
         return {
             "seconds": self.seconds,
             "domain": attrs.asdict(self.domain),

@@ -36,7 +36,7 @@ def plain(value: Any) -> Any:
 
 
 def toml_value(value: Any) -> str:
-    """A JSON value as it is typed in a spec or after `--set`."""
+    """A JSON `value` as it is typed in a spec or after `--set`."""
     if isinstance(value, dict):
         keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else toml_value(key) for key in value)
         pairs = (f"{key} = {toml_value(v)}" for key, v in zip(keys, value.values(), strict=True))

@@ -32,6 +32,7 @@ class DefaultLimit(float):
 
 
 DEFAULT_SECONDS: float = DefaultLimit(10)
+"""The limit for one count or check, where the user gave none."""
 
 
 def _no_block(block: Block) -> NoReturn:

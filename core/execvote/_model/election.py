@@ -40,6 +40,7 @@ Marked: TypeAlias = Mapping[Any, Iterable[str | int]] | Ballot
 """A ballot as Python gives it: the approved names under each office."""
 
 PowerSetting: TypeAlias = Literal["equal", "objective", "subjective"]
+"""Whether all offices are worth the same, differ, or differ from voter to voter."""
 
 
 @attrs.frozen(slots=False, init=False, eq=False, repr=False)

@@ -14,7 +14,7 @@ from execvote._model.limits import require_within
 
 
 def label_order(label: str) -> tuple[list[tuple[str, int, str]], str]:
-    """A key that sorts labels as people do.
+    """A key for a `label`, which sorts as people do.
 
     >>> sorted(["10", "b", "9", "A"], key=label_order)
     ['9', '10', 'A', 'b']

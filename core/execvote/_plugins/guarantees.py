@@ -41,6 +41,7 @@ class DerivedGuarantee:
     source: str = ""
 
     def covers(self, election: Election) -> bool:
+        """Whether it speaks of `election`."""
         return election in Domain(self.power)
 
 

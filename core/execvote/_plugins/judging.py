@@ -19,7 +19,7 @@ from execvote._plugins.kinds import Axiom, Prover, Rule
 
 
 def needs_rule(check: Choice[Any]) -> bool:
-    """Whether an axiom or a measure counts changed elections."""
+    """Whether a `check`, an axiom or a measure, counts changed elections."""
     return bool(getattr(check.plugin, "needs_rule", False))
 
 
@@ -153,7 +153,10 @@ def run_axiom(
     seconds: float,
     by: RuleRun | None = None,
 ) -> Verdict:
-    """The verdict, without its vacuity."""
+    """The verdict of `axiom` on `winners` in `election` within `seconds`, without its vacuity.
+
+    An axiom about the rule needs to know `by` what they were elected.
+    """
     try:
         context = Context(seconds=seconds)
         if needs_rule(axiom):

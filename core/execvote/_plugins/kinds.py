@@ -96,17 +96,15 @@ class Reading:
 
     `notes` say what was used, `warnings` what was struck or looks wrong, and `details` has the same
     as JSON values. `unsettled` are the doubts: each names a guess, and the flag that settles it.
-    They stop the count from being put on record. `unconfirmed` is the same as one text. A format
-    gives either, and `read_file` fills in both and puts the doubts first among the warnings.
+    They stop the count from being put on record. `read_file` puts them first among the warnings.
     """
 
     election: Election
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     details: Mapping[str, Any] = attrs.field(factory=dict)
-    unconfirmed: str = ""
-    format: str = ""
-    unsettled: Sequence[str] = ()
+    format: str = attrs.field(default="", kw_only=True)
+    unsettled: Sequence[str] = attrs.field(default=(), kw_only=True)
 
 
 class Format(Protocol):

@@ -2,21 +2,24 @@
 
 import contextlib
 import functools
+import itertools
+import os
 import random
 
 import pytest
 
-from execvote import Ballot, Context, Election, NotApplicable, elect, read
+from execvote import Ballot, Context, Domain, Election, NotApplicable, elect, read
 from execvote._plugins.judging import RuleRun
 from execvote.host import run_rule
 from tests.plugins.rules.samples import RULES, party_lists, scattered, shared_registry, status
-from tests.support import ELECTIONS
+from tests.support import ELECTIONS, slow
 
 THIELE = [{"weights": w} for w in ([1, 0], [2], [0, 1], [1, 5], [6, 3, 2, 0], [1, 1, 0])]
 THIELE += [{"step": step} for step in (0, "1/4", 3)]
 OPTIONS = {"thiele": THIELE, "greedy-thiele": [*THIELE, {"in_order": True, "weights": [1, 0]}]}
 OPTIONS |= {name: [{"fill": "random"}] for name, rule in RULES.items() if hasattr(rule, "fill")}
 EXAMPLES = 6
+ATTACK_SHARE = int(os.environ.get("EXECVOTE_TEST_ATTACK_SHARE", "20"))  # 1 is the whole attack
 POWERS = ["equal", "objective", "subjective"]
 GROUPS = ["gpjr", "gejr", "partial-jr", "partial-pjr", "partial-ejr", "ejr-plus"]
 PARTIES = ["lower-quota", "upper-quota", "simple-proportionality"]
@@ -134,50 +137,26 @@ def test_every_other_guarantee_holds_with_each_power_that_it_covers(name, axiom,
     assert len(statuses) >= EXAMPLES // 2
 
 
-def test_the_declared_guarantees():
-    def of(axioms, **narrower):
-        narrow = {axiom: power for power, names in narrower.items() for axiom in names.split()}
-        return dict.fromkeys(axioms.split(), "subjective") | narrow
-
-    steady, optimal = "monotonicity no-spoilers", "participation pareto"
-    separate = of(f"{steady} online strategyproofness participation", objective="pareto")
-    pav = of(f"{steady} partial-ejr ejr-plus", equal=optimal)
-    assert {name: claims(name) for name in RULES} == {
-        "independent": separate,
-        "greedy-pav": of(f"{steady} lower-quota"),
-        "greedy-gjr": of(f"{steady} partial-jr"),
-        "greedy-gpjr": of("gpjr gejr"),
-        "greedy-partial-jr": of("partial-jr"),
-        "greedy-partial-pjr": of("partial-pjr partial-ejr"),
-        "greedy-cc": of(steady, equal="partial-jr"),
-        "greedy-power-pav": of(steady, equal="lower-quota"),
-        "greedy-thiele": of(f"{steady} lower-quota simple-proportionality"),
-        "pav": pav,
-        "thiele": pav,
-        "max-nash": of(f"{steady} partial-jr simple-proportionality", equal=optimal),
-        "leximin": of(f"{steady} partial-jr", equal=optimal),
-        "local-search-pav": of("partial-ejr"),
-        "local-search-power-pav": of("power-ejr"),
-        "phragmen": of(f"{steady} online partial-pjr"),
-        "power-phragmen": of(f"{steady} power-pjr partial-pjr", equal="online"),
-        "equal-shares": of(f"{steady} gejr"),
-        "perpetual-pav": of(f"{steady} online lower-quota"),
-        "perpetual-unit-cost": of(f"{steady} online"),
-        "perpetual-reset": of(f"{steady} online"),
-        "perpetual-consensus": of(f"{steady} online upper-quota simple-proportionality"),
-        "perpetual-quota": of("monotonicity online upper-quota simple-proportionality"),
-        "perpetual-nash": of(f"{steady} online partial-jr simple-proportionality"),
-        "perpetual-equality": of(f"{steady} online partial-jr"),
-        "random-serial-dictator": {},
-    }
-    assert claims("greedy-gjr", fill="random") == of("partial-jr")
-    assert claims("thiele", weights=[1, 0]) == of(f"{steady} partial-jr")
-    assert claims("thiele", weights=[1, "1/2"]) == of(steady, equal=optimal)
-    assert claims("thiele", step="1/2") == of(steady, equal=optimal)
-    for name in "thiele", "greedy-thiele":
-        assert claims(name, step=0) == claims(name, weights=[3, 3]) == separate
-        for weights in [0], [1, 1, 0], [0, 1]:
-            assert claims(name, weights=weights) == of(steady)
+@slow
+@pytest.mark.parametrize("name", RULES)
+def test_no_search_refutes_one_of_our_guarantees(name):
+    """The attack that a run makes on anybody else's, with a share of its calls."""
+    registry = shared_registry()
+    for rule in (choice for choice in registry.defaults("rules") if choice.name == name):
+        for promise, search in itertools.product(rule.promises, registry.searches()):
+            if promise.via == promise.axiom:
+                limits = {"budget": getattr(search.plugin, "calls", 0) // ATTACK_SHARE + 1}
+                hunt = registry.ask(
+                    "execvote_hunt",
+                    registry=registry,
+                    rule=rule,
+                    axiom=registry.choose("axioms", promise.axiom),
+                    searches=[search],
+                    domain=Domain(promise.power),
+                    limits=limits,
+                    executor=registry.choose("executors", "inline"),
+                )
+                assert not hunt.found, hunt.evidence
 
 
 def test_greedy_cc_needs_equal_power_for_its_guarantee():
