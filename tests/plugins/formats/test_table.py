@@ -332,3 +332,8 @@ def test_a_last_row_is_set_aside_only_if_it_has_the_sums(read, stop, declared):
     content = GRID + "3,x,,,,\n"
     assert read(content + ",2,1,1,1,0\n", **declared).election.voters == 3
     assert "ranks or scores" in stop(content + ",2,1,1,1,1\n", **declared)
+
+
+def test_an_id_is_no_question_although_its_cells_are_answers(read):
+    reading = read("group-id,roads\n1,0\n0,1\n1,1\n", answers=["1", "0"])
+    assert approvals(reading) == {"roads": {"1": 2, "0": 1}}

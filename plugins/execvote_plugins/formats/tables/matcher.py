@@ -22,7 +22,7 @@ from execvote_plugins.toolkit.tables.cells import split_names
 from execvote_plugins.toolkit.tables.nominees import is_nominee_sheet, nominees_on
 from execvote_plugins.toolkit.tables.opening import open_sheets
 from execvote_plugins.toolkit.tables.sheet import Body, Sheet
-from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
+from execvote_plugins.toolkit.tables.vocabulary import NUMBERING, role_by_title
 
 _MOST_OTHER_ANSWERS = 3  # with more, a column is no question that has the --answers
 
@@ -154,6 +154,8 @@ class _Matcher:
         if not heading.title or heading.title == NUMBERING or options.role(heading):
             return False
         if options.answers:
+            if sure and role_by_title(heading.title) in ("voter", "serial", "other"):
+                return False  # ids may well be 0 and 1
             cells = self.columns.body.columns[place].values
             names = {self.placer.meant(n) for cell in cells[:1000] for n in split_names(cell)}
             others = names - set(map(fold, [*options.answers, *options.blank]))
