@@ -70,8 +70,8 @@ def assert_refused(ran, *words):
         (f"[[ballots]]\n{BALLOT}", "", ["no voters"]),
         (
             '\n[[offices]]\nname = "D',
-            'version = 2\nnew = 1\n[[offices]]\nname = "D',
-            ["version 2", "Upgrade"],
+            'version = 3\nnew = 1\n[[offices]]\nname = "D',
+            ["version 3", "Upgrade"],
         ),
     ],
 )

@@ -156,7 +156,7 @@ def test_a_count_resumes_and_explores_ties():
 @pytest.mark.parametrize(
     "build",
     [
-        lambda: Slate.numbered(1001, 1),
+        lambda: Slate.numbered(10_001, 1),
         lambda: Slate.numbered(2, 10_001),
         lambda: Slate([Office("x", ["a"], seats=10**12)]),
         lambda: Election(OFFICES, [Ballot({}, 10**15), Ballot({"x": ["a"]}, 1)]),

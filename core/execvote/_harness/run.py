@@ -27,7 +27,7 @@ from execvote._plugins.registry import Registry
 Progress = Callable[[str, int, int], None]
 """Told the stage, and how many of how many results it has."""
 
-_BATCH_SECONDS = 0.2
+_SHORTEST_BATCH, _LONGEST_BATCH = 0.2, 2  # seconds. A long run loses little by a longer one
 
 
 def file_name(*labels: str) -> str:
@@ -219,8 +219,9 @@ class Run:
                 done = {k: c for k, c in (*done.items(), *starting[start]) if start in c.numbers}
                 while start < stop and len(done) < len(flat):
                     # Batches grow with the measured pace, and shrink to share out the last ones.
-                    pace = max(computed[key] for key in flat) / (time.monotonic() - started + 1e-3)
-                    most = pace * _BATCH_SECONDS
+                    elapsed = time.monotonic() - started + 1e-3
+                    seconds = min(max(_SHORTEST_BATCH, elapsed / 4), _LONGEST_BATCH)
+                    most = max(computed[key] for key in flat) / elapsed * seconds
                     size = 1 + int(min(most, max(most, source.elections - start) / 4))
                     numbers = range(start, start := min(start + size, stop))
                     known = {key: column.within(numbers) for key, column in done.items()}

@@ -1,5 +1,6 @@
 """The plugins that are at hand, and choosing one by name."""
 
+import functools
 import json
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping
@@ -86,9 +87,9 @@ class Registry:
         """
         if isinstance(wanted, Choice):
             return wanted
-        if (key := _memo_key(kind, wanted, folder, tie_break)) is None:
+        if (text := _memo_key(wanted)) is None:
             return self._choose(kind, wanted, folder, tie_break, also)
-        if key not in self._chosen:
+        if (key := (kind, text, folder, tie_break)) not in self._chosen:
             self._chosen[key] = self._choose(kind, wanted, folder, tie_break, also)
         return self._chosen[key]
 
@@ -204,7 +205,7 @@ class Registry:
         if cls.__module__ in ("builtins", "decimal", "datetime"):
             raise InputError(f"expected a name in quotes or a table, not {plugin}.")
         unlisted = Installed(kind, name_of(cls), cls, cls.__module__)
-        if cause := flaw(kind, cls):
+        if cause := _flaw(kind, cls, tuple(vars(cls))):
             raise unlisted.failure(cause)
         return next((p for p in self._plugins[kind].values() if p.factory is cls), unlisted)
 
@@ -225,16 +226,21 @@ class Registry:
         return list(map(self._by_own_name, origin.guard(declared, origin.factory, "implies")))
 
 
-def _memo_key(kind: str, wanted: Any, *more: Hashable) -> Hashable:
-    """What a choice is remembered by, if at all, so that a notebook's loop makes it once."""
-    if isinstance(wanted, type | FunctionType):  # a notebook may have changed it since
-        return kind, wanted, *map(id, vars(wanted).values()), *more
+def _memo_key(wanted: object) -> str | None:
+    """What a choice by name is remembered by, so that a notebook's loop makes it once."""
     try:
-        return kind, wanted if isinstance(wanted, str) else (json.dumps(wanted),), *more
-    except (TypeError, ValueError):
+        return json.dumps(wanted)
+    except (TypeError, ValueError):  # a class or an instance, which may have changed since
         return None
 
 
+@functools.lru_cache(maxsize=256)
+def _flaw(kind: str, factory: Any, attributes: tuple[str, ...]) -> str | None:
+    """`flaw`, looked for once for as long as `factory` has these `attributes`."""
+    return flaw(kind, factory)
+
+
+@functools.lru_cache(maxsize=4096)
 def _spelling(name: str) -> str:
     """`name` without what people type as they please: letter case, and how words are joined."""
     return re.sub("[_ ]", "-", fold(name))

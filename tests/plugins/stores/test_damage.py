@@ -1,5 +1,6 @@
 """A damaged store is computed again or refused, and a store of version 1 is upgraded."""
 
+import os
 import random
 import shutil
 import sqlite3
@@ -127,7 +128,7 @@ def test_version_1_is_upgraded_whole(released, caplog):
 def test_a_read_only_folder_is_reported_on_and_left_alone(cli, tmp_path, monkeypatch, release):
     stored = (RELEASED.parents[1] / release / "run.sqlite").read_bytes()
     (tmp_path / "run.sqlite").write_bytes(stored)
-    monkeypatch.setattr("os.access", lambda path, mode: False)  # root may write anywhere
+    monkeypatch.setattr("os.access", lambda path, mode: mode == os.R_OK)  # root may write anywhere
     ran = cli("report", ".", "--json")
     assert (ran.status, ran.json["name"], "read-only" in ran.err) == (0, "released", True)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [stored]
