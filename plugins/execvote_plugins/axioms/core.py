@@ -10,7 +10,7 @@ from execvote.host import plural
 from execvote_plugins.axioms.alternatives import Alternatives, Numbers, changes
 from execvote_plugins.toolkit import AllocationModel
 from execvote_plugins.toolkit.remedies import Remedy, utility_weights, weighted
-from execvote_plugins.toolkit.solver import at_least
+from execvote_plugins.toolkit.solver import BY_RELAXATION, at_least
 
 _NARROW = 200  # a range of sizes within 1/200 of each other
 
@@ -129,7 +129,7 @@ def _solved(
             joins.append(search.model.new_bool_var(""))
             at_least(search.model, [*weighted(search, weights), (-int(targets[row]), joins[-1])], 0)
         at_least(search.model, list(zip(counts[able].tolist(), joins, strict=True)), low)
-        if (elected := search.solve()) is None:
+        if (elected := search.solve(**BY_RELAXATION)) is None:
             continue
         if objects(winners := search.winners(elected)):
             return winners

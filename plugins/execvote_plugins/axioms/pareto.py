@@ -10,7 +10,7 @@ from execvote.host import plural
 from execvote_plugins.axioms.alternatives import Alternatives, Numbers, changes
 from execvote_plugins.toolkit import AllocationModel
 from execvote_plugins.toolkit.remedies import Remedy, total_weights, utility_weights, weighted
-from execvote_plugins.toolkit.solver import at_least
+from execvote_plugins.toolkit.solver import BY_RELAXATION, at_least
 
 _BALLOTS_PER_STEP = 200
 
@@ -59,15 +59,16 @@ def _listed(alternatives: Alternatives, now: Numbers) -> Allocation | None:
 
 
 def _solved(election: Election, now: Numbers, context: Context) -> Allocation | None:
-    """Ask for a higher total, and protect only those voters whom a solution turns out to hurt."""
+    """Ask for a higher total. Of many ballots, protect only those that a solution hurts."""
     search = AllocationModel(election, context)
     at_least(search.model, weighted(search, total_weights(election)), sum(now.tolist()) + 1)
-    while (elected := search.solve()) is not None:
-        winners = search.winners(elected)
-        hurt = election.utilities(winners) < now
-        if not hurt.any():
-            return winners
+    hurt = np.full(len(now), len(now) <= _BALLOTS_PER_STEP)
+    while True:
         hurt &= hurt.cumsum() <= _BALLOTS_PER_STEP
         for row, weights in utility_weights(election, election.group(hurt)):
             at_least(search.model, weighted(search, weights), int(now[row]))
-    return None
+        if (elected := search.solve(**BY_RELAXATION)) is None:
+            return None
+        winners = search.winners(elected)
+        if not (hurt := election.utilities(winners) < now).any():
+            return winners

@@ -27,6 +27,7 @@ Restriction: TypeAlias = "Callable[[CpModel], object]"
 # The linear relaxation does nearly all the work. Preparing the model costs more than it saves.
 BY_RELAXATION: dict[str, Any] = {
     "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
 }
