@@ -309,7 +309,9 @@ def exists(
     try:
         return Existence(True, run_rule(rule, election, clock).winners)
     except OutOfTime as error:
-        return Existence(None, reason=f"Some allocation does, but for the best there is {error}")
+        return Existence(
+            None, reason=f"Some allocation meets the axioms, but for the best there is {error}"
+        )
 
 
 def _on_request(axiom: Choice[Any]) -> bool:

@@ -100,7 +100,8 @@ def _solved(
         then = alternatives.utilities(winners)
         return bool(_largest_group(election, _size_needed(election, now, then)))
 
-    ranges, narrow = [(1, n)], []
+    ranges = [(1, n)]
+    narrow: list[tuple[int, int]] = []
     while ranges or narrow:
         by_bound = bool(ranges)
         low, high = (ranges or narrow).pop()

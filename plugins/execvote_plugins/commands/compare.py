@@ -1,14 +1,25 @@
 """`execvote compare`."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import attrs
 import typer
 
 import execvote
-from execvote import InputError, NotApplicable, OutOfTime, PluginError, Rule, Verdicts
+from execvote import (
+    Allocation,
+    Election,
+    InputError,
+    NotApplicable,
+    OutOfTime,
+    PluginError,
+    Rule,
+    Verdicts,
+)
 from execvote.host import (
     Choice,
+    DefaultLimit,
     Registry,
     Reply,
     Terminal,
@@ -30,6 +41,7 @@ from execvote_plugins.commands.reading_flags import ReadingFlags
 from execvote_plugins.officer import wording
 
 _REFUSALS = {NotApplicable: "not-applicable", OutOfTime: "undecided"}
+_FIRST_SEARCH, _LATER_SEARCHES = DefaultLimit(2), DefaultLimit(0.5)
 
 
 @with_flags
@@ -48,7 +60,8 @@ def compare(
 ) -> Reply:
     """Set the winners and verdicts of several rules side by side.
 
-    --set goes to each rule that has the option.
+    --set goes to each rule that has the option. Without --rule or --seconds, a rule may search
+    for 2 s, and for half a second once another has run out of time.
 
     Example: execvote compare ballots.csv --rule independent --rule greedy-pav
     """
@@ -60,13 +73,12 @@ def compare(
     errors: list[Exception] = []
     judged: dict[tuple[str | None, ...], Verdicts] = {}
     about_rules = any(getattr(each.plugin, "needs_rule", False) for each in axioms or ())
-    for chosen in rules:
-        try:
-            with located(file):
-                winners = rule_flags.elect(chosen, election, seconds).winners
-        except (NotApplicable, OutOfTime, PluginError) as error:
-            refused[chosen.label] = error
-            errors += [error] if isinstance(error, PluginError) else []
+    with located(file):
+        counted = list(_counts(rules, election, rule_flags, seconds, brief=not (rule or seconds)))
+    for chosen, winners in zip(rules, counted, strict=True):
+        if isinstance(winners, Exception):
+            refused[chosen.label] = winners
+            errors += [winners] if isinstance(winners, PluginError) else []
             continue
         if (key := (*winners.values(), chosen.label if about_rules else None)) not in judged:
             judged[key] = execvote.check(
@@ -101,6 +113,31 @@ def compare(
             terminal.say(str(refusal))
 
     return Reply(data, show, reading.warnings, list({str(e): e for e in errors}.values()))
+
+
+def _counts(
+    rules: list[Choice[Rule]],
+    election: Election,
+    flags: RuleFlags,
+    seconds: float | None,
+    *,
+    brief: bool,
+) -> Iterator[Allocation | Exception]:
+    """Each rule's winners, or why it has none. One that is the `same_as` another is not counted."""
+    limit = _FIRST_SEARCH if brief else seconds
+    known: dict[tuple[str | None, str], Allocation | Exception] = {}
+    for rule in rules:
+        twin = getattr(rule.plugin, "same_as", None)
+        if isinstance(result := known.get((twin, rule.tie_break)), Exception):
+            result = type(result)(f"{rule.label} is the same rule as {twin}, which has no result.")
+        try:
+            result = result or flags.elect(rule, election, limit).winners
+        except (NotApplicable, OutOfTime, PluginError) as error:
+            result = error
+            limit = _LATER_SEARCHES if brief and isinstance(error, OutOfTime) else limit
+        if not rule.options:
+            known[rule.name, rule.tie_break] = result
+        yield result
 
 
 def _rules(registry: Registry, names: list[str] | None, flags: RuleFlags) -> list[Choice[Rule]]:

@@ -18,6 +18,9 @@ def exists(
     axiom: Annotated[
         list[str], typer.Option("--axiom", metavar="AXIOM", help="An axiom. Repeatable.")
     ],
+    best: Annotated[
+        bool, typer.Option("--best", help="Find the one with the highest sum of utilities.")
+    ] = False,
     seconds: Seconds = None,
     *,
     reading_flags: ReadingFlags,
@@ -30,7 +33,11 @@ def exists(
     reading = reading_flags.read(file, registry)
     with located(file):
         answer = execvote.exists(
-            reading.election, axioms, seconds=seconds or DEFAULT_SECONDS, plugins=registry
+            reading.election,
+            axioms,
+            best=best,
+            seconds=seconds or DEFAULT_SECONDS,
+            plugins=registry,
         )
     names = " and ".join(choice.label for choice in axioms)
 
@@ -40,10 +47,12 @@ def exists(
     def show(terminal: Terminal) -> None:
         wording.show_reading(reading, terminal)
         if answer.winners:
-            wording.show_winners(f"This allocation meets {names}", answer.winners, terminal)
+            which = "The best allocation that" if best else "This allocation"
+            wording.show_winners(f"{which} meets {names}", answer.winners, terminal)
         else:
-            verdict = "Undecided: whether an" if answer.exists is None else "No"
-            terminal.heading(f"{verdict} allocation meets {names}")
+            undecided = "the best allocation that" if best else "whether an allocation"
+            verdict = f"Undecided: {undecided}" if answer.exists is None else "No allocation"
+            terminal.heading(f"{verdict} meets {names}")
             terminal.say(answer.reason)
 
     return Reply(data, show, reading.warnings)

@@ -49,13 +49,12 @@ def agreement(election: Election, group: Group) -> dict[str, str]:
         path: list[Candidate] = []
         choices = [free_first(office)]
         while choices:
-            if (
-                candidate := next((c for c in choices[-1] if person[c] not in tried), None)
-            ) is None:
+            step = next((c for c in choices[-1] if person[c] not in tried), None)
+            if step is None:
                 del choices[-1], path[-1:]
                 continue
-            tried.add(who := person[candidate])
-            path.append(candidate)
+            tried.add(who := person[step])
+            path.append(step)
             if who not in held:
                 held |= {person[c]: c for c in path}
                 break

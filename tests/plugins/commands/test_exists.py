@@ -84,3 +84,12 @@ def test_no_answer_is_guessed(cli):
     refused = cli("exists", ELECTIONS / "subjective-power.toml", "--axiom", "mipa")
     assert refused.status == 2
     assert "needs objective power" in refused.err
+
+
+@needs_solver
+def test_the_best_gives_the_minority_the_least_office(cli):
+    flags = ["exists", ELECTIONS / "minority.toml", "--axiom", "gjr", "--best"]
+    assert list(cli(*flags, "--json").json["winners"].values()) == ["a1", "a2", "a3", "b4"]
+    assert "best" in cli(*flags).out
+    none = cli("exists", ELECTIONS / "across-offices.toml", *flags[2:], "--json")
+    assert none.json["exists"] is False

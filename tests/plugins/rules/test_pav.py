@@ -40,6 +40,8 @@ RELATIVES = [
 
 
 def use(monkeypatch, engine):
+    if "solver" in engine:
+        pytest.importorskip("ortools")
     for setting in [(pav, "_WORTH_MERGING", math.inf), *ENGINES[engine]]:
         monkeypatch.setattr(*setting)
 
@@ -137,7 +139,8 @@ def test_with_no_weight_at_all_every_allocation_is_best(monkeypatch):
 def test_without_the_solver_the_search_carries_on(monkeypatch):
     election = scattered(0, 14, 7, 3, 0.35)
     expected = Pav().elect(election, Context())
-    use(monkeypatch, "solver")
+    use(monkeypatch, "every allocation")
+    monkeypatch.setattr(pav_search, "_MOST_NODES", 0)
     monkeypatch.setattr(solver, "find_spec", lambda name: None)
     assert Pav().elect(election, Context()) == expected
     monkeypatch.setattr(pav_search, "_MOST_OPTIMA", 10)

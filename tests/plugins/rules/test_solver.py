@@ -4,12 +4,13 @@ import signal
 import threading
 
 import pytest
-from ortools.sat.python import cp_model
 
 from execvote import Context, Election, NotApplicable, OutOfTime
 from execvote_plugins.toolkit.solver import AllocationModel, solve
 from tests.reference.model import choices
 from tests.support import random_election
+
+cp_model = pytest.importorskip("ortools.sat.python.cp_model")
 
 
 def endless():

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from ortools.sat.python import cp_model
 
 import execvote
 from execvote import Context, Election, Slate
@@ -19,6 +18,8 @@ from execvote_plugins.searches.program import Program
 from execvote_plugins.toolkit import solver
 from execvote_plugins.toolkit.certificates.finding import certify
 from tests.reference.model import allocations
+
+cp_model = pytest.importorskip("ortools.sat.python.cp_model")
 
 REGISTRY = Registry()
 SEEDS = range(12)
