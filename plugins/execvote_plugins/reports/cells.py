@@ -35,14 +35,18 @@ def left_out(row: Cell | Mean) -> dict[str, int]:
     return {kind: count for kind, count in kinds.items() if count}
 
 
+def mostly_vacuous(cell: Cell) -> bool:
+    """Whether the axiom asked nothing, or perhaps nothing, in half or more of those that held."""
+    return 2 * (cell.vacuous + cell.vacuity_unknown) >= cell.held > 0
+
+
 def share_box(cell: Cell, *, refuted: bool = False) -> Box:
     """The share with its flags and its interval. `refuted` is the verdict of the matrix."""
     if cell.share is None:
         return no_result(cell)
     flags = PARTIAL * bool(left_out(cell))
     if not cell.violated:
-        vacuous = 2 * (cell.vacuous + cell.vacuity_unknown) >= cell.held
-        flags += REFUTED * refuted + VACUOUS * vacuous
+        flags += REFUTED * refuted + VACUOUS * mostly_vacuous(cell)
     aside = ""
     if cell.interval:
         low, high = math.floor(cell.interval[0] * 1000), math.ceil(cell.interval[1] * 1000)
@@ -71,9 +75,14 @@ def statistics(mean: Mean) -> dict[str, Box]:
             aside = f"{found['difference'].aside} ({difference.pairs:,} paired)".lstrip()
             found["difference"] = found["difference"]._replace(aside=aside)
     if ratio := mean.ratio:
-        text = "–" if ratio.median is None else _estimate(ratio.median, None).text
+        text = "–" if ratio.median is None else number(ratio.median)
         found["ratio"] = Box(text, f"({ratio.left_out:,} left out)" if ratio.left_out else "")
     return found
+
+
+def number(value: float) -> str:
+    """`value` as the tables show it."""
+    return _estimate(value, None).text
 
 
 def _estimate(value: float, interval: tuple[float, float] | None, sign: str = "") -> Box:

@@ -63,7 +63,7 @@ def _guarantee(entries: Sequence[Entry], results: Results) -> str:
 
 
 def _certificate(entries: Sequence[Entry], results: Results) -> str:
-    most = plural(entries[0].holds_up_to or 0, "office")
+    most = plural(entries[0].holds_up_to or 0, results.settings["office_word"])
     return f"It holds with up to {most}, by a certificate that the program checked."
 
 
@@ -71,7 +71,8 @@ def _counter_example(entries: Sequence[Entry], results: Results) -> str:
     found = [results.evidence[entry.evidence] for entry in entries if entry.evidence]
     first, via = found[0], entries[0].via
     voters = (sum(ballot["count"] for ballot in e.content["ballots"]) for e in found)
-    size = f"{span(voters, 'voter')}, {span((len(e.winners) for e in found), 'office')}"
+    offices = span((len(e.winners) for e in found), results.settings["office_word"])
+    size = f"{span(voters, 'voter')}, {offices}"
     broken = "The guarantee is broken. " * (entries[0].status == "error")
     to = f" to {with_options(results, via)}, which this axiom implies" if via else ""
     place = first.note if all(e.note == first.note for e in found) else first.scenario

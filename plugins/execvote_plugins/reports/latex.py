@@ -51,7 +51,7 @@ def _table_pieces(table: Table) -> Iterator[str]:
         (_figure, "r", _FIGURES_LINE) if table.figures else (_mark, "l", _MARKS_LINE)
     )
     for columns in runs(widths, line - min(NAME, max(map(printed_length, rules)))):
-        head = [["rule", *(headings[c] for c in columns)]]
+        head = [[table.corner, *(headings[c] for c in columns)]]
         body = [[name(rule), *(cell(table.rows[rule][c]) for c in columns)] for rule in rules]
         for rows in runs([1 + printed_length(rule) // NAME for rule in rules], _ROWS):
             yield tabular("l" + align * len(columns), [head, [body[row] for row in rows]])

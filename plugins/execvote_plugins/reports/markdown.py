@@ -39,7 +39,7 @@ def escape(text: str) -> str:
 
 
 def _table(table: Table) -> Iterator[str]:
-    yield _row(["rule", *table.columns])
+    yield _row([table.corner, *table.columns])
     yield "| --- |" + (" ---: |" if table.figures else " :---: |") * len(table.columns)
     for rule, boxes in table.rows.items():
         yield _row([rule, *map(str, boxes)])

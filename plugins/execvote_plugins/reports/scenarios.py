@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from execvote import Results
 from execvote.host import Cell, Mean, ScenarioResults, plural
-from execvote_plugins.reports import cells
+from execvote_plugins.reports import cells, groups
 from execvote_plugins.reports.wording import (
     Box,
     Note,
@@ -67,6 +67,7 @@ def scenario_section(results: Results, scenario: ScenarioResults) -> Section:
         f"Each cell is the mean of a measure: {measures}.",
     )
     tables = [shares, means, *(_spread(results, scenario, name) for name in results.measures)]
+    tables += groups.tables(results, scenario)
     return Section(
         heading(scenario),
         [table for table in tables if table.columns],
@@ -147,8 +148,8 @@ def _origin(results: Results, scenario: ScenarioResults) -> Iterator[str]:
     if "generator" in table:
         yield (
             f"Ballots: {label(table['generator'])}; {plural(table['voters'], 'voter')}, "
-            f"{plural(table['offices'], 'office')}, {plural(table['candidates'], 'candidate')} "
-            "for each."
+            f"{plural(table['offices'], results.settings['office_word'])}, "
+            f"{plural(table['candidates'], 'candidate')} for each."
         )
     if table.get("power"):
         yield f"Power: {label(table['power'])}."

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from rich.box import SIMPLE_HEAD
-from rich.cells import cell_len
-from rich.table import Table
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.text import Text
 
 from execvote import Results
 from execvote.host import Terminal, printable
-from execvote_plugins.reports import document, scenarios, verdicts
+from execvote_plugins.reports import document, groups, scenarios, verdicts
 from execvote_plugins.reports.footnotes import footnotes
 from execvote_plugins.reports.wording import Box, Note, headings_of, named_cells, runs
 
@@ -30,6 +28,8 @@ def show(results: Results, terminal: Terminal, *, details: bool) -> None:
     terminal.say(document.title(results), "bold")
     if results.scenarios:
         (_scenarios_in_full if details else _scenarios_in_brief)(results, terminal)
+    if details:
+        _blocks(results, terminal)
     if results.axioms and details:
         terminal.heading("Grounds")
         for note, entries in footnotes(results):
@@ -57,6 +57,10 @@ def _scenarios_in_brief(results: Results, terminal: Terminal) -> None:
         terminal.heading(scenarios.heading(scenario))
         _tight_table(list(headings.values()), rows, terminal)
         _say(scenarios.gaps(results, scenario, headings), terminal)
+        for table in groups.tables(results, scenario, brief=True):
+            terminal.say()
+            terminal.say(table.caption)
+            _tight_table(table.columns, table.rows, terminal)
 
 
 def _scenarios_in_full(results: Results, terminal: Terminal) -> None:
@@ -73,7 +77,17 @@ def _scenarios_in_full(results: Results, terminal: Terminal) -> None:
                 for rule, boxes in table.rows.items()
             ]
             figures = range(1, len(table.columns) + 1)
-            terminal.table(["rule", *table.columns], rows, right=figures, split=True)
+            terminal.table([table.corner, *table.columns], rows, right=figures, split=True)
+
+
+def _blocks(results: Results, terminal: Terminal) -> None:
+    """Which plugins took the quick path."""
+    for quick, title in (True, "Ran in blocks of elections"), (False, "Ran one election at a time"):
+        kinds = results.settings["in_blocks"].items()
+        names = {kind: [name for name in own if own[name] == quick] for kind, own in kinds}
+        if any(names.values()):
+            terminal.heading(title)
+            _say([("-", f"{k}: {', '.join(own)}") for k, own in names.items() if own], terminal)
 
 
 def _matrix(results: Results, terminal: Terminal) -> None:
@@ -87,6 +101,8 @@ def _matrix(results: Results, terminal: Terminal) -> None:
         terminal.say(paragraph)  # run together over a large matrix, which must fit on a screen
     _side_by_side(key, terminal)
     _tight_table(list(headings.values()), rows, terminal, centred=True)
+    for line in verdicts.impossibilities(results):
+        terminal.say(line)
 
 
 def _headings(
@@ -105,7 +121,8 @@ def _widths(headings: Sequence[str], rows: Rows) -> list[int]:
     """How wide the rules' names are, and then each column."""
     widths = [max(cell_len(printable(rule)) for rule in ("rule", *rows))]
     for heading, boxes in zip(headings, zip(*rows.values(), strict=True), strict=True):
-        cells = max(len(box.text) for box in boxes) + max(len(box.flags) for box in boxes)
+        cells = max(cell_len(printable(box.text)) for box in boxes)
+        cells += max(len(box.flags) for box in boxes)
         widths.append(max(cell_len(printable(heading)), cells))
     return widths
 
@@ -118,24 +135,33 @@ def _tight_table(
     room = terminal.console.width - min(first, terminal.console.width * 3 // 4)
     gap = 2 if sum(widths) + 2 * len(widths) <= room else 1
     for part in runs([gap + width for width in widths], room):
-        lines = SIMPLE_HEAD if terminal.can_show("─") else None
-        table = Table(
-            box=lines, show_edge=False, pad_edge=False, padding=(0, 0, 0, gap - bool(lines))
-        )
-        spare = terminal.console.width - sum(gap + widths[index] for index in part)
-        table.add_column("rule", overflow="fold", width=min(first, spare))
-        columns = [[Text(printable(rule)) for rule in rows]]
+        used = sum(gap + widths[index] for index in part)
+        margin = min(first, max(terminal.console.width - used, terminal.console.width // 4, 2))
+        head, cells = "rule".ljust(margin), []
         for index in part:
-            table.add_column(Text(printable(headings[index]), justify="right"), width=widths[index])
-            boxes = [row[index] for row in rows.values()]
-            # Figures end at one place, whatever flags follow them.
-            end = widths[index] - max(len(box.flags) for box in boxes)
-            end = min(end, widths[index] // 2 + 1) if centred else end
-            texts = ((box.text.rjust(end) + box.flags, box.status) for box in boxes)
-            columns.append([Text(_encodable(t, terminal), _STYLES.get(s, "")) for t, s in texts])
-        for row in zip(*columns, strict=True):
-            table.add_row(*row)
-        terminal.console.print(table)
+            head += _ending_at(gap + widths[index], headings[index])
+            cells.append(_column([row[index] for row in rows.values()], widths[index], centred))
+        lines = [Text.assemble((head, "bold"))]
+        lines += [Text("─" * (margin + used))] * terminal.can_show("─")
+        for rule, *own in zip(rows, *cells, strict=True):
+            start, *rest = chop_cells(printable(rule), margin) or [""]
+            shown = ((" " * gap + _encodable(text, terminal), style) for text, style in own)
+            lines += [Text.assemble(set_cell_size(start, margin), *shown), *map(Text, rest)]
+        terminal.console.print(Text("\n").join(lines), soft_wrap=True)
+
+
+def _column(boxes: Sequence[Box], width: int, centred: bool) -> list[tuple[str, str]]:
+    """Each box as text of this `width`, with its style. Figures end at one place, flags aside."""
+    end = width - max(len(box.flags) for box in boxes)
+    end = min(end, width // 2 + 1) if centred else end
+    return [
+        (_ending_at(end, box.text) + box.flags.ljust(width - end), _STYLES.get(box.status, ""))
+        for box in boxes
+    ]
+
+
+def _ending_at(width: int, text: str) -> str:
+    return " " * (width - cell_len(printable(text))) + printable(text)
 
 
 def _side_by_side(items: Iterable[str], terminal: Terminal) -> None:

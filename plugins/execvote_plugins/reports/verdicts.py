@@ -66,10 +66,15 @@ def verdict_section(results: Results) -> Section:
             row[column] = row[column]._replace(aside=f"{before}{number}]")
     caption = f"Verdicts for {domain(results)}. {'. '.join(legend(results))}."
     headings = headings_of(results, results.axioms)
-    notes = [UNCHECKED] * any(entry.proof for entry in results.matrix)
+    notes = impossibilities(results) + [UNCHECKED] * any(entry.proof for entry in results.matrix)
     notes += remarks(results, headings)
     table = Table(list(headings.values()), rows, "verdicts", caption, figures=False)
     return Section("Verdicts", [table], [("", note) for note in notes] + grounds)
+
+
+def impossibilities(results: Results) -> list[str]:
+    """A sentence for each set of the axioms that no rule meets, if a plugin has found some."""
+    return list(results.settings.get("impossible") or ())
 
 
 def domain(results: Results) -> str:
@@ -161,7 +166,8 @@ def remarks(results: Results, headings: Mapping[str, str]) -> Iterator[str]:
     for reason, cells in grouped(refusal):
         yield f"Proved only where the rule applies, for {cells}: {sentence(reason)}"
     bounds = grouped(lambda e: None if e.status == "proved" else e.holds_up_to)
-    if certified := [f"up to {plural(most, 'office')} for {cells}" for most, cells in bounds]:
+    word = results.settings["office_word"]
+    if certified := [f"up to {plural(most, word)} for {cells}" for most, cells in bounds]:
         yield f"A checked certificate proves it {'; '.join(certified)}."
     for _, cells in grouped(
         lambda e: e.evidence and results.evidence[e.evidence].can_be_met is False

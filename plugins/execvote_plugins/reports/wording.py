@@ -22,9 +22,10 @@ class Box(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Boxes for each rule, under the `columns`. `figures` tells numbers from marks.
+    """Named rows of boxes, under the `columns`. `figures` tells numbers from marks.
 
     `caption` says what the cells are. `subject` is a few words that tell it from the other tables.
+    `corner` says what the rows are.
     """
 
     columns: Sequence[str]
@@ -32,6 +33,7 @@ class Table(NamedTuple):
     subject: str
     caption: str
     figures: bool = True
+    corner: str = "rule"
 
 
 Note = tuple[str, str]
@@ -124,6 +126,15 @@ def named_cells(
 def sentence(text: str) -> str:
     """`text` with one full stop."""
     return f"{text.rstrip('.')}."
+
+
+def shortened(text: str, most: int) -> str:
+    """`text` in at most so many characters.
+
+    >>> shortened("Bosnia and Herzegovina", 12), shortened("Spain", 12)
+    ('Bosnia an...', 'Spain')
+    """
+    return text if len(text) <= most else f"{text[: most - 3]}..."
 
 
 def slug(text: str) -> str:

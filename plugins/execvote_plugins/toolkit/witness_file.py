@@ -11,7 +11,7 @@ IMPOSSIBLE = "No allocation meets the axiom in this election, so it refutes ever
 MOST_BALLOTS = 100  # of an election that is shown to people
 
 
-def witness_text(evidence: Evidence, path: str) -> str:
+def witness_text(evidence: Evidence, path: str, office_word: str = "office") -> str:
     """The election file of a counter-example that is saved as `path`."""
     winners = _elected(evidence.witness.get("before", evidence.winners))
     paragraphs = [
@@ -20,7 +20,7 @@ def witness_text(evidence: Evidence, path: str) -> str:
         *_change(evidence.witness),
         about_ties(evidence),
         *[IMPOSSIBLE] * (evidence.can_be_met is False),
-        minimality(evidence),
+        minimality(evidence, office_word),
         "To replay it, from the folder where this path starts:",
         "    " + replay_command(evidence, path),
     ]
@@ -36,12 +36,15 @@ def about_ties(evidence: Evidence) -> str:
     }[evidence.needs_ties]
 
 
-def minimality(evidence: Evidence) -> str:
+def minimality(evidence: Evidence, office_word: str = "office") -> str:
     """A sentence on whether the counter-example could be smaller."""
     if not evidence.minimal:
         return "It may still be possible to make this election smaller."
-    also = " or making the axiom impossible to meet" if evidence.can_be_met else ""
-    return f"No voter, office, candidate or mark can be removed without losing the violation{also}."
+    costs = ["losing the violation"]
+    costs += ["making it need a tie"] * (evidence.needs_ties is False)
+    costs += ["making the axiom impossible to meet"] * bool(evidence.can_be_met)
+    parts = f"voter, {office_word}, candidate or mark"
+    return f"No {parts} can be removed without {' or '.join(costs)}."
 
 
 def replay_command(evidence: Evidence, path: str) -> str:

@@ -56,8 +56,9 @@ def made_up(rules, axioms, measures=(), sweeps=({},), name="made-up", family="ur
         "domain": {"power": "subjective", "blanks": True},
         "hunted": False,
         "baseline": None,
+        "office_word": "office",
         "definitions": {"rules": {}, "checks": {}},
-    } | {key: {} for key in ("better", "rules", "checks", "scenarios")}
+    } | {key: {} for key in ("better", "rules", "checks", "scenarios", "rule_sweeps", "in_blocks")}
     return Results(name, 1, *names, (*scenarios,), (*matrix,), {}, (), (), (), settings)
 
 

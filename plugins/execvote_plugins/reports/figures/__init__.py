@@ -1,5 +1,5 @@
 """Figures for a paper.
 
-`sweeps` and `panels` turn results into plain values to draw. `drawing` and `files` need
-matplotlib, and know nothing of rules or scenarios.
+`sweeps` and `panels` turn results into the plain values of `plots`. `drawing` and `files`
+need matplotlib, and know nothing of rules or scenarios.
 """

@@ -1,8 +1,9 @@
 """Panels drawn by matplotlib, so that each curve can be followed without colour."""
 
+import functools
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
@@ -15,13 +16,15 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import text_to_path
 
-from execvote_plugins.reports.figures.panels import Boxes, Curves, Panel, Sheet
+from execvote_plugins.reports.figures.plots import Boxes, Curves, Dots, Panel, Sheet
 from execvote_plugins.reports.figures.sweeps import numeric
-from execvote_plugins.reports.wording import label
+from execvote_plugins.reports.wording import label, shortened
 
 COLUMN = 3.3  # inches: the width of a column in a paper with two
 _LINE = 0.12  # inches: the height of a line of text
 _NAME = 1.25  # inches: a longer name wraps
+_ROWS = 64  # of groups; more stand closer, and only some are named
+_GREY = "#d0d0d0"
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The marks are hollow and
 # differ in shape, so that they show where curves meet, and in grey print.
@@ -60,16 +63,23 @@ class Drawing:
         if rows:
             grid.set_height_ratios(rows)
             ConstrainedLayoutEngine(hspace=0, wspace=0).execute(figure)
+        for axes in figure.axes:
+            _fix_ticks(axes)
         return figure
 
     def _wrap(self, text: str, inches: float, points: int = 7) -> str:
         """`text` in lines of at most this width. A word breaks at a hyphen only in a name."""
-        measure, font = text_to_path.get_text_width_height_descent, FontProperties(size=points)
         for length in range(int(19 * inches), 0, -2):
             lines = textwrap.wrap(self.spell(text), length, break_on_hyphens=inches == _NAME)
-            if all(measure(line, font, ismath=False)[0] <= 72 * inches for line in lines):
+            if all(_width(line, points) <= inches for line in lines):
                 break
         return "\n".join(lines)
+
+    def _names(self, names: Iterable[str]) -> list[str]:
+        """`names` as a legend or an axis shows them: cut short, if that still tells them apart."""
+        short = {name: shortened(name, 60) for name in names}
+        distinct = len(set(short.values())) == len(short)
+        return [self._wrap(name, _NAME) for name in (short.values() if distinct else short)]
 
     def _frame(self, figure: FigureBase, title: str, note: str) -> float:
         """Put `title` over `figure` and `note` under it. Returns the inches that they need."""
@@ -84,12 +94,14 @@ class Drawing:
         """Draw `panel`, and return the inches that it needs."""
         if isinstance(panel.plot, Curves):
             height = self._curves(figure, panel.plot)
+        elif isinstance(panel.plot, Dots):
+            height = self._dots(figure, panel.plot)
         else:
             height = self._boxes(figure.subplots(), panel.plot)
         return height + self._frame(figure, panel.title, panel.note)
 
     def _boxes(self, axes: Axes, boxes: Boxes) -> float:
-        names = [self._wrap(name, _NAME) for name in boxes]
+        names = self._names(boxes)
         drawn = {row: box for row, box in enumerate(boxes.values()) if box}
         axes.bxp(
             list(drawn.values()),
@@ -107,23 +119,59 @@ class Drawing:
         axes.grid(axis="x")
         return 0.3 + len(names) * (max(map(_height, names)) + 0.04)
 
+    def _dots(self, figure: FigureBase, dots: Dots) -> float:
+        """Each group's share of the voters as a bar, and beside it a dot for each series."""
+        bars, axes = figure.subplots(1, 2, width_ratios=[1, 5])
+        rows, step = np.arange(len(dots.shares)), math.ceil(len(dots.shares) / _ROWS)
+        names = self._names(list(dots.shares)[::step])
+        ends = len(rows) - 0.5, -0.5
+        shares = [100 * share for share in dots.shares.values()]
+        bars.hlines(rows, 0, shares, color="#999999", linewidth=4.5 / step)
+        bars.set(yticks=rows[::step], yticklabels=names, ylim=ends, xlim=0, xlabel="voters (%)")
+        bars.locator_params("x", nbins=2)
+        across = axes.get_yaxis_transform()
+        axes.hlines(rows[::step], 0, 1, transform=across, color="#e8e8e8", linewidth=0.5, zorder=0)
+        values = {n: np.array([p.value for p in own], float) for n, own in dots.points.items()}
+        for name in [name for name in values if name not in dots.shown]:
+            axes.plot(values[name], rows, ".", color=_GREY, markersize=3, zorder=1)
+        handles = []
+        for name, look in zip(dots.shown, _LOOKS, strict=False):
+            handles += axes.plot(values[name], rows, linestyle="", fillstyle="none", **look)
+        legend = self._names(dots.shown)
+        axes.legend(handles, legend, loc="lower left", bbox_to_anchor=(0, 1))
+        axes.set(yticks=[], ylim=ends)
+        axes.locator_params("x", nbins=5, steps=[1, 2, 5])
+        axes.grid(axis="x")
+        each = max(max(map(_height, names)), 0.7 / len(names))
+        return 0.5 + len(names) * each + sum(_height(name) + 0.03 for name in legend)
+
     def _curves(self, figure: FigureBase, curves: Curves) -> float:
         """Plots of a few curves each, one below the other, with all the curves in grey behind."""
-        names = [self._wrap(name, _NAME) for name in curves.points]
+        names = self._names(curves.points)
         rows = list(curves.points.values())
-        values = np.array([[point.value for point in row] for row in rows], float)
         together = len(_LOOKS) if len(rows) > 12 else 4
         groups = np.array_split(range(len(rows)), math.ceil(len(rows) / together))
         plots = figure.subplots(len(groups), sharex=True, sharey=True, squeeze=False)[:, 0]
-        places, line = self._swept_axis(plots[-1], curves)
+        places, style = self._swept_axis(plots[-1], curves)
+        lines = [
+            np.array([(x, p.value) for x, p in zip(places, row, strict=True) if p.swept], float)
+            for row in rows
+        ]
         for axes, group in zip(plots, groups, strict=True):
-            behind = [np.column_stack([places, other]) for other in np.delete(values, group, 0)]
-            axes.add_collection(LineCollection(behind, color="#d0d0d0", linewidth=0.4, zorder=1))
-            handles = []
+            behind = [line for index, line in enumerate(lines) if index not in group]
+            axes.add_collection(LineCollection(behind, color=_GREY, linewidth=0.4, zorder=1))
+            handles, bars, colours, vacuous = [], [], [], []
             for index, look in zip(group, _LOOKS, strict=False):
-                ends = np.array([point.interval or (None, None) for point in rows[index]], float)
-                axes.vlines(places, *ends.T, color=look["color"], linewidth=0.5)
-                handles += axes.plot(places, values[index], line, fillstyle="none", **look)
+                handles += axes.plot(*lines[index].T, style, fillstyle="none", **look)
+                for x, point in zip(places, rows[index], strict=True):
+                    vacuous += [(x, point.value)] * point.vacuous
+                    if point.interval:
+                        bars.append([(x, end) for end in point.interval])
+                        colours.append(look["color"])
+            axes.add_collection(LineCollection(bars, color=colours, linewidth=0.5))
+            if vacuous:
+                axes.scatter(*np.transpose(vacuous), s=70, color=_GREY, linewidth=0, zorder=1)
+            axes.autoscale_view()
             axes.legend(handles, [names[i] for i in group], loc="upper left", bbox_to_anchor=(1, 1))
             axes.grid(axis="y")
             axes.locator_params("y", nbins=5, steps=[1, 2, 2.5, 5])
@@ -134,19 +182,12 @@ class Drawing:
     def _swept_axis(self, axes: Axes, curves: Curves) -> tuple[list[float], str]:
         """Set the x-axis. Returns each value's place on it, and the style of line that joins them.
 
-        It is a number line if the values allow one. Else they stand evenly, and long ones are
-        numbered.
+        It is a number line if the values allow one. Else they stand evenly.
         """
         places, title = curves.values, curves.key
         if not (continuous := numeric(places) and places[0] != places[-1]):
             names, places = [self.spell(label(v)) for v in places], list(range(len(places)))
-            if len(names) * (1 + max(map(len, names))) > 24:
-                title += ": " + "; ".join(f"({n}) {name}" for n, name in enumerate(names, 1))
-                names = [f"({n})" for n in range(1, len(names) + 1)]
-            step = math.ceil(len(names) / 6)
-            axes.set(
-                xticks=places[::step], xticklabels=names[::step], xlim=(-0.5, len(names) - 0.5)
-            )
+            axes.set(xticks=places, xticklabels=names, xlim=(-0.5, len(names) - 0.5))
         elif 0 < 20 * places[0] <= places[-1] and _closest(np.log(places)) > _closest(places):
             title += " (log scale)"
             axes.set_xscale("log", subs=[])
@@ -159,6 +200,24 @@ class Drawing:
             )
         axes.set_xlabel(self._wrap(title, 1.6))
         return places, "-" if continuous else ":"
+
+
+def _fix_ticks(axes: Axes) -> None:
+    """Settle the ticks of `axes`, now that it has its size: so few that no two labels meet."""
+    low, high = sorted(axes.get_xlim())
+    ticks = [tick for tick in axes.get_xticks() if low <= tick <= high]
+    if ticks[1:] and axes.xaxis.get_tick_params().get("labelbottom", True):
+        places = axes.transData.transform([(tick, 0) for tick in ticks])[:, 0] / axes.figure.dpi
+        widest = max(map(_width, axes.xaxis.get_major_formatter().format_ticks(ticks)))
+        step = math.ceil((widest + 0.05) / np.diff(places).min())
+        axes.xaxis.set_major_locator(ticker.FixedLocator(ticks[::step]))
+
+
+@functools.lru_cache(maxsize=4096)
+def _width(text: str, points: int = 7) -> float:
+    """The inches that a line of `text` takes."""
+    font = FontProperties(size=points)
+    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]) / 72
 
 
 def _closest(places: Any) -> float:

@@ -16,7 +16,7 @@ from matplotlib.text import Text
 
 from execvote.host import printable
 from execvote_plugins.reports.figures.drawing import Drawing
-from execvote_plugins.reports.figures.panels import Sheet
+from execvote_plugins.reports.figures.plots import Sheet
 
 _FONT = "DejaVu Sans"
 _STYLE: dict[str, Any] = {

@@ -1,69 +1,60 @@
 """Which figures a run calls for, what each of their panels shows, and which are left out."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from execvote import Results
 from execvote.host import Cell, Mean, ScenarioResults
-from execvote_plugins.reports.cells import no_result
-from execvote_plugins.reports.figures.sweeps import Sweep, families
+from execvote_plugins.reports.cells import mostly_vacuous, no_result, percent
+from execvote_plugins.reports.figures.plots import Curves, Dots, Panel, Point, Series, Sheet
+from execvote_plugins.reports.figures.sweeps import Sweep, rule_sweeps, scenario_sweeps, short_axis
+from execvote_plugins.reports.groups import FEW, group_mean, grouped, with_share
 from execvote_plugins.reports.scenarios import check_of, heading, with_direction
 from execvote_plugins.reports.wording import claim, slug, with_options
 
-MOST_PANELS = 72  # for one sweep, and for all box plots together, since drawing takes time
+MOST_PANELS = 72  # for one sweep, and for each other kind of figure, since drawing takes time
+_RULES_WITH_GROUPS = 4  # in one panel; more dots in a row could not be told apart
 _BOX_KEY = "Box: quartiles. Bar: median. Dot: mean. Whiskers: the least and the greatest value."
+_VACUOUS = "A grey disc marks a share that is, or may be, mostly vacuous: the axiom asked nothing."
 
 
-class Point(NamedTuple):
-    """A share in percent or a mean, if there is one, and its interval."""
+class _Quantity(NamedTuple):
+    """What a panel of curves shows: `read` takes it from a row of `check`."""
 
-    value: float | None
-    interval: tuple[float, float] | None
-
-
-class Curves(NamedTuple):
-    """Named curves, each with a point for each of the `values` of `key`."""
-
-    key: str
-    values: list[Any]
-    points: dict[str, tuple[Point, ...]]
-
-
-Boxes = dict[str, dict[str, float]]
-"""By name, the statistics that matplotlib's `bxp` takes, or none."""
-
-
-class Panel(NamedTuple):
-    """One picture, with a `note` under it. Its files are `path` with .svg and .pdf."""
-
+    check: str
     title: str
-    path: str
-    plot: Curves | Boxes
-    note: str
-
-
-class Sheet(NamedTuple):
-    """The panels of a sweep or a scenario. With a `path`, they are also saved together."""
-
-    title: str
-    panels: list[Panel]
-    note: str
-    path: str = ""
+    read: Callable[[Any], Point]
+    suffix: str = ""
+    note: str = ""
 
 
 def plan(results: Results) -> tuple[list[Sheet], list[str]]:
     """The figures to draw, and a note wherever there are too many."""
-    most = max(1, MOST_PANELS // max(2, len(results.axioms) + len(results.measures)))
-    sweeps, notes = [], []
-    for family, slices in families(results):
-        sweeps += slices[:most]
-        notes += _too_many(len(slices), most, f"plots of {family}")
-    most = max(1, MOST_PANELS // max(1, len(results.measures)))
-    single = [s for s in results.scenarios if not s.sweep and any(m.quartiles for m in s.measures)]
-    notes += _too_many(len(single), most, "scenarios with box plots")
+    sheets: list[Sheet] = []
+    notes: list[str] = []
     paths: set[str] = set()
-    figures = [_along(results, sweep, paths) for sweep in sweeps]
-    return figures + [_within(results, scenario, paths) for scenario in single[:most]], notes
+
+    def add(what: str, items: Sequence[Any], make: Callable[..., Sheet], each: int) -> None:
+        most = max(1, MOST_PANELS // max(1, each))
+        sheets.extend(make(results, item, paths) for item in items[:most])
+        notes.extend(_too_many(len(items), most, what))
+
+    by_rule = [sweep for sweep in rule_sweeps(results) if sweep.values[1:]]
+    for what, sweeps in *scenario_sweeps(results), ("the rules' options", by_rule):
+        each = len(list(_quantities(results, sweeps[0]))) if sweeps else 0
+        add(f"plots of {what}", sweeps, _along, max(2, each))
+    drawn = {stop[1] for s in by_rule for own in s.curves.values() for stop in own if stop}
+    if drawn != set(results.rules):
+        single = [s for s in results.scenarios if any(m.quartiles for m in s.measures)]
+        single = [scenario for scenario in single if not scenario.sweep]
+        add("scenarios with box plots", single, _within, len(results.measures))
+    # Along a sweep, a few groups have curves of their own.
+    split = [s for s in results.scenarios if len(s.shares) > FEW * bool(s.sweep)]
+    each = len(results.measures) * math.ceil(len(results.rules) / _RULES_WITH_GROUPS)
+    add("scenarios with groups", split, _by_group, each)
+    return sheets, notes
 
 
 def _too_many(count: int, most: int, what: str) -> list[str]:
@@ -72,29 +63,104 @@ def _too_many(count: int, most: int, what: str) -> list[str]:
 
 
 def _along(results: Results, sweep: Sweep, paths: set[str]) -> Sheet:
-    """For each axiom and measure, a curve for each rule."""
-    sheet = claim(f"plots/{slug(sweep.title) or 'sweep'}", paths)
-    points: dict[str, dict[str, list[Point]]] = {}
-    for row in (row for scenario in sweep.scenarios for row in scenario.rows):
-        points.setdefault(check_of(row), {}).setdefault(row.rule, []).append(_point(row))
+    """For each quantity, a curve for each rule or family of rules."""
+    name = f"{sweep.title} by {sweep.key}" if sweep.families else sweep.title
+    sheet = claim(f"plots/{slug(name) or 'sweep'}", paths)
+    word = f"{results.settings['office_word']}s" if sweep.key == "offices" else sweep.key
+    key, values, about_axis = short_axis(word, sweep.values)
+    scenarios = {stop[0].name: stop[0] for own in sweep.curves.values() for stop in own if stop}
+    rows = {(n, row.rule, check_of(row)): row for n, s in scenarios.items() for row in s.rows}
+
+    def curve(name: str, check: str, read: Callable[[Any], Point]) -> list[Point]:
+        stops = sweep.curves[name]
+        return [
+            read(rows[s[0].name, s[1], check]) if s else Point(None, swept=False) for s in stops
+        ]
+
+    def panel(title: str, stem: str, series: Series, note: str) -> Panel:
+        curves, notes = _distinct(series)
+        points = [point for own in curves.values() for point in own]
+        notes += ["Bars are 95% intervals."] * any(point.interval for point in points)
+        notes += [_VACUOUS] * any(point.vacuous for point in points) + [note, about_axis]
+        path = claim(f"{sheet}--{stem}", paths)
+        return Panel(title, path, Curves(key, values, curves), " ".join(filter(None, notes)))
+
     panels, equal = [], []
-    for check, by_rule in points.items():
-        curves, notes = _distinct(by_rule)
-        shares, name = check in results.axioms, with_options(results, check)
-        if len(curves) == 1 < len(by_rule):
-            equal.append(f"{name} ({_range(by_rule[results.rules[0]], '%' * shares)})")
-            continue
-        title = f"{name}: held (%)" if shares else f"mean {with_direction(results, check)}"
-        notes += ["Bars are 95% intervals."] * any(p.interval for c in curves.values() for p in c)
-        notes += ["A share is no proof."] * shares
-        path = claim(f"{sheet}--{slug(check) or 'panel'}", paths)
-        panels.append(Panel(title, path, Curves(sweep.key, sweep.values, curves), " ".join(notes)))
-    return Sheet(f"{sweep.title}, by {sweep.key}", panels, _left_out(equal), sheet)
+    for family in sweep.families:
+        for measures in _variants(results):
+            series = {measure: curve(family, measure, _point) for measure in measures}
+            named = "; ".join(with_options(results, measure) for measure in measures)
+            stem = slug(" ".join([family, *measures]))
+            panels.append(panel(f"{family}: means", stem, series, f"The measures: {named}."))
+    for check, title, read, suffix, note in _quantities(results, sweep):
+        series = {name: curve(name, check, read) for name in sweep.curves}
+        first, *others = series.values()
+        if not others or any(other != first for other in others):
+            panels.append(panel(title, (slug(check) or "panel") + suffix, series, note))
+        else:
+            name = title if suffix else with_options(results, check)
+            equal.append(f"{name} ({_range(first, '%' * (check in results.axioms))})")
+    return Sheet(f"{sweep.title}, by {word}", panels, _left_out(equal), sheet)
 
 
-def _distinct(
-    curves: Mapping[str, Sequence[Point]],
-) -> tuple[dict[str, tuple[Point, ...]], list[str]]:
+def _quantities(results: Results, sweep: Sweep) -> Iterator[_Quantity]:
+    """Each share and mean; each mean's ratio to the baseline; and the means of a few groups."""
+    for axiom in results.axioms:
+        title = f"{with_options(results, axiom)}: held (%)"
+        yield _Quantity(axiom, title, _point, note="A share is no proof.")
+    scenarios = [stop[0] for stop in next(iter(sweep.curves.values())) if stop]
+    groups = dict.fromkeys(group for scenario in scenarios for group in scenario.shares)
+    by_group = {measure for scenario in scenarios for measure in grouped(scenario)}
+    for measure in results.measures:
+        name = with_direction(results, measure)
+        yield _Quantity(measure, f"mean {name}", _point)
+        if (baseline := results.settings["baseline"]) and results.rules[1:]:
+            title = f"{with_options(results, measure)}: ratio to {baseline}"
+            note = "The median of the elections' ratios, but for those where the baseline is 0."
+            yield _Quantity(measure, title, partial(_ratio, baseline), "--ratio", note)
+        for group in groups if measure in by_group and len(groups) <= FEW else ():
+            shares = sorted(scenario.shares.get(group, 0) for scenario in scenarios)
+            share = " to ".join(dict.fromkeys(map(percent, (shares[0], shares[-1]))))
+            title, read = f"group {group}: mean {name}", partial(_of_group, group)
+            note = f"The group has {share} of the voters."
+            yield _Quantity(measure, title, read, f"--group-{slug(group)}", note)
+
+
+def _variants(results: Results) -> list[list[str]]:
+    """The measures that are one measure with different options, and so can share a plot."""
+    alike: dict[str, list[str]] = {}
+    for measure in results.measures:
+        if definition := results.settings["definitions"]["checks"].get(measure):
+            alike.setdefault(definition, []).append(measure)
+    return [measures for measures in alike.values() if measures[1:]]
+
+
+def _by_group(results: Results, scenario: ScenarioResults, paths: set[str]) -> Sheet:
+    """For each measure, a row for each group, with a dot for each rule."""
+    panels = []
+    for measure, means in grouped(scenario).items():
+        groups, order = list(scenario.shares), ""
+        if len(groups) > FEW:
+            lead = next((m for m in means if m.rule == results.settings["baseline"]), means[0])
+            groups.sort(key=lambda group: group_mean(lead, group) or 0, reverse=True)
+            order = f"The groups are in the order of their results under {lead.rule}."
+        points, notes = _distinct({m.rule: [_of_group(g, m) for g in groups] for m in means})
+        shares = {with_share(scenario, group): scenario.shares[group] for group in groups}
+        size = math.ceil(len(points) / math.ceil(len(points) / _RULES_WITH_GROUPS))
+        notes += ["Grey dots are the other rules."] * (size < len(points)) + [order] * bool(order)
+        title = f"mean {with_direction(results, measure)}, by group"
+        for start in range(0, len(points), size):
+            dots = Dots(shares, points, list(points)[start : start + size])
+            path = claim(f"{_path(scenario, measure)}--groups", paths)
+            panels.append(Panel(title, path, dots, " ".join(notes)))
+    return Sheet(f"{scenario.name}, by group", panels, "")
+
+
+def _path(scenario: ScenarioResults, measure: str) -> str:
+    return f"plots/{slug(scenario.name) or 'scenario'}--{slug(measure) or 'panel'}"
+
+
+def _distinct(curves: Series) -> tuple[Series, list[str]]:
     """`curves` with those that coincide as one, and notes that name them."""
     alike: dict[tuple[Point, ...], list[str]] = {}
     for name, points in curves.items():
@@ -117,11 +183,9 @@ def _within(results: Results, scenario: ScenarioResults, paths: set[str]) -> She
             value = _range([_point(means[0])], " on average")
             equal.append(f"{with_options(results, measure)} ({value})")
             continue
-        partial = [mean.rule for mean in means if 0 < mean.measured < scenario.elections]
-        gaps = f" Some elections gave no value for {', '.join(partial)}." * bool(partial)
-        path = claim(
-            f"plots/{slug(scenario.name) or 'scenario'}--{slug(measure) or 'panel'}", paths
-        )
+        fewer = [mean.rule for mean in means if 0 < mean.measured < scenario.elections]
+        gaps = f" Some elections gave no value for {', '.join(fewer)}." * bool(fewer)
+        path = claim(_path(scenario, measure), paths)
         panels.append(Panel(with_direction(results, measure), path, boxes, _BOX_KEY + gaps))
     return Sheet(heading(scenario), panels, _left_out(equal))
 
@@ -139,14 +203,27 @@ def _point(row: Cell | Mean) -> Point:
     if isinstance(row, Mean):
         return Point(row.mean, row.interval)
     interval = row.interval and (100 * row.interval[0], 100 * row.interval[1])
-    return Point(None if row.share is None else 100 * row.share, interval)
+    return Point(None if row.share is None else 100 * row.share, interval, mostly_vacuous(row))
+
+
+def _ratio(baseline: str, mean: Mean) -> Point:
+    if mean.rule == baseline:
+        return Point(1.0 if mean.mean else None)
+    return Point(mean.ratio.median if mean.ratio else None)
+
+
+def _of_group(group: str, mean: Mean) -> Point:
+    return Point(group_mean(mean, group))
 
 
 def _range(points: Sequence[Point], unit: str) -> str:
     values = sorted(point.value for point in points if point.value is not None)
     if not values:
         return "no result"
-    return " to ".join(dict.fromkeys(f"{value:g}{unit}" for value in (values[0], values[-1])))
+    ends = dict.fromkeys(f"{value:g}{unit}" for value in (values[0], values[-1]))
+    vacuous = sum(point.vacuous for point in points)
+    where = f" at {vacuous} of {len(points)} points" * (vacuous < len(points))
+    return " to ".join(ends) + f", perhaps mostly vacuous{where}" * bool(vacuous)
 
 
 def _left_out(checks: list[str]) -> str:
