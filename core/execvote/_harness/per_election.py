@@ -46,8 +46,8 @@ def election_records(
                 place = [[scenario], window if label is None else [label], [rule]]
                 fixed = map(itertools.cycle, [*place, *([value] for value in sweep.values())])
                 rows.append(zip(*fixed, *(_cells(columns[c], n) for _, c, n in fields)))  # noqa: B905
-            for values in itertools.chain.from_iterable(zip(*rows, strict=True)):
-                yield dict(zip(keys, values, strict=True))
+            values = itertools.chain.from_iterable(zip(*rows, strict=True))
+            yield from map(dict, map(zip, itertools.repeat(keys), values))
 
 
 def _cells(columns: list[Column], name: str | None) -> list[Any]:

@@ -104,8 +104,12 @@ def _parts(columns: Sequence[str], records: Iterable[Mapping[str, Any]]) -> Iter
 def _cells(values: list[Any]) -> Iterator[str]:
     """The cells of a column. Few values fill millions of rows, so each is formatted once."""
     kinds = set(map(type, values)) - {NoneType}
-    # Lists cannot be keys, and 1, 1.0 and True would be the same key.
-    keys = values if kinds in ({str}, {int}, {float}) else list(map(id, values))
+    if kinds in ({int}, {float}):
+        numbers = set(values)
+        texts = dict(zip(numbers, map(repr, numbers), strict=True)) | {None: ""}
+        return map(texts.__getitem__, values)
+    # By identity, since lists cannot be keys, and 1, 1.0 and True would be the same key.
+    keys = values if kinds == {str} else list(map(id, values))
     texts = {key: _cell(value) for key, value in dict(zip(keys, values, strict=True)).items()}
     return map(texts.__getitem__, keys)
 

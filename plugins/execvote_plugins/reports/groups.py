@@ -9,6 +9,7 @@ from execvote_plugins.reports.cells import PARTIAL, no_result, number, percent
 from execvote_plugins.reports.wording import Box, Table, shortened, with_options
 
 FEW = 6  # so many groups can stand side by side
+_HEADING = 30  # characters: groups with longer names get a row each
 
 
 def grouped(scenario: ScenarioResults) -> dict[str, list[Mean]]:
@@ -41,7 +42,7 @@ def tables(results: Results, scenario: ScenarioResults, *, brief: bool = False) 
             yield Table(columns, rows, subject, f"{caption} --details has each.")
             continue
         rows = {m.rule: [_box(scenario, m, group) for group in scenario.shares] for m in means}
-        if len(names) <= FEW:
+        if len(names) <= FEW and max(map(len, names)) <= _HEADING:
             yield Table(names, rows, subject, caption)
         else:
             turned = zip(names, map(list, zip(*rows.values(), strict=True)), strict=True)

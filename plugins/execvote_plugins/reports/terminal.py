@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from rich.cells import cell_len, chop_cells, set_cell_size
+from rich.cells import cell_len
 from rich.text import Text
 
 from execvote import Results
@@ -60,7 +60,7 @@ def _scenarios_in_brief(results: Results, terminal: Terminal) -> None:
         for table in groups.tables(results, scenario, brief=True):
             terminal.say()
             terminal.say(table.caption)
-            _tight_table(table.columns, table.rows, terminal)
+            _tight_table(table.columns, table.rows, terminal, table.corner)
 
 
 def _scenarios_in_full(results: Results, terminal: Terminal) -> None:
@@ -128,26 +128,33 @@ def _widths(headings: Sequence[str], rows: Rows) -> list[int]:
 
 
 def _tight_table(
-    headings: Sequence[str], rows: Rows, terminal: Terminal, *, centred: bool = False
+    headings: Sequence[str],
+    rows: Rows,
+    terminal: Terminal,
+    corner: str = "rule",
+    *,
+    centred: bool = False,
 ) -> None:
     """Print `rows` with no asides, and closer than `Terminal.table` does; in parts if need be."""
-    first, *widths = _widths(headings, rows)
-    room = terminal.console.width - min(first, terminal.console.width * 3 // 4)
+    console, (first, *widths) = terminal.console, _widths(headings, rows)
+    room = console.width - min(first, console.width * 3 // 4)
     gap = 2 if sum(widths) + 2 * len(widths) <= room else 1
     for part in runs([gap + width for width in widths], room):
         used = sum(gap + widths[index] for index in part)
-        margin = min(first, max(terminal.console.width - used, terminal.console.width // 4, 2))
-        head, cells = "rule".ljust(margin), []
+        margin = min(first, max(console.width - used, console.width // 4, 2))
+        head, cells = corner.ljust(margin), []
         for index in part:
             head += _ending_at(gap + widths[index], headings[index])
             cells.append(_column([row[index] for row in rows.values()], widths[index], centred))
         lines = [Text.assemble((head, "bold"))]
         lines += [Text("─" * (margin + used))] * terminal.can_show("─")
         for rule, *own in zip(rows, *cells, strict=True):
-            start, *rest = chop_cells(printable(rule), margin) or [""]
+            start = Text(printable(rule))
+            start, *rest = [start] if start.cell_len <= margin else start.wrap(console, margin)
+            start.truncate(margin, overflow="crop", pad=True)
             shown = ((" " * gap + _encodable(text, terminal), style) for text, style in own)
-            lines += [Text.assemble(set_cell_size(start, margin), *shown), *map(Text, rest)]
-        terminal.console.print(Text("\n").join(lines), soft_wrap=True)
+            lines += [Text.assemble(start, *shown), *rest]
+        console.print(Text("\n").join(lines), soft_wrap=True)
 
 
 def _column(boxes: Sequence[Box], width: int, centred: bool) -> list[tuple[str, str]]:

@@ -150,6 +150,17 @@ def test_every_report_has_the_statistics_and_says_what_is_better():
     assert row.items() >= (expected | {"ratio_left_out": "7", "better": "low"}).items()
 
 
+def test_elections_csv_has_the_records_columns_and_values_whatever_their_kinds():
+    kinds = [1, 1.0, True, None, [1, "a,b"], 'say "x"', ""]
+    each = [{"n": n, "sweep.x": kinds[n % 7], "m [=a]": n % 9 / 7 or None} for n in range(20_000)]
+    results = attrs.evolve(made_up("r", [], "m"), per_election=lambda: iter(each))
+    texts = ["1", "1.0", "true", "", '[1, "a,b"]', 'say "x"', ""]
+    assert records("".join(Csv().files(results)["elections.csv"])) == [
+        {"n": str(n), "sweep.x": texts[n % 7], "m [=a]": str(n % 9 / 7 or "")}
+        for n in range(20_000)
+    ]
+
+
 def test_elections_csv_is_streamed_and_guarded():
     taken = []
 

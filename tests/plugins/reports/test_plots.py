@@ -1,3 +1,4 @@
+import itertools
 import logging
 import re
 import shutil
@@ -8,7 +9,7 @@ from xml.etree import ElementTree
 import attrs
 import pytest
 
-from execvote.host import printable
+from execvote.host import Ratio, printable
 from execvote_plugins.reports import Page
 from execvote_plugins.reports.figures.panels import plan
 from tests.plugins.reports.samples import HOSTILE, compared, made_up, with_rows, with_settings
@@ -54,9 +55,12 @@ def drawn():
 
 
 def curves(axes):
-    """Each line that the legend names, by its name."""
-    lines = [line for line in axes.lines if line.get_marker() != "None"]
-    return dict(zip((text.get_text() for text in axes.get_legend().texts), lines, strict=True))
+    """Each curve by its name. The legend beside them has the same names and marks."""
+    lines = {line.get_label(): line for line in axes.lines if line.get_in_layout()}
+    samples = [line.get_marker() for line in axes.lines if not line.get_in_layout()]
+    legend = dict(zip((text.get_text() for text in axes.texts), samples, strict=True))
+    assert legend == {name: line.get_marker() for name, line in lines.items()}
+    return lines
 
 
 def words(svg):
@@ -66,8 +70,8 @@ def words(svg):
 def test_each_point_and_interval_is_drawn_where_it_belongs(drawn):
     shares, means = drawn(made_up("r", "a", "m", [{"x": 100}, {"x": 1}, {"x": 10}])).axes
     assert curves(shares)["r"].get_xydata().round(6).tolist() == [[1, 95.3], [10, 91.6], [100, 99]]
-    bars = [bar[:, 1].tolist() for bar in means.collections[-1].get_segments()]
-    assert bars == [[-2.25, -1.75], [-3.25, -2.75], [-1.25, -0.75]]
+    (bars,) = means.collections[-1].get_segments()
+    assert bars[:, 1].tolist() == [-2.25, -1.75, -3.25, -2.75, -1.25, -0.75]
     assert means.get_xscale() == "log"
     assert "log" in means.get_xlabel()
 
@@ -107,7 +111,7 @@ def test_every_rule_can_be_followed_without_colour(drawn, rules):
 def test_rules_that_coincide_are_named_and_a_panel_of_equals_is_left_out():
     def alike(row):
         if hasattr(row, "held"):
-            return {"held": 5, "violated": 0, "interval": None}
+            return {"held": 50, "violated": 0, "interval": None}
         return {"mean": 9.0 * (row.rule == "r"), "interval": None}
 
     results = with_rows(made_up("rstu", "a", "m", [{"x": 1}, {"x": 2}]), alike)
@@ -126,6 +130,68 @@ def test_a_panel_has_only_its_own_words_and_a_sheet_has_all():
     for name, shown in {"urn--first": [1, 0], "urn--second": [0, 1], "urn": [1, 1]}.items():
         text = words(files[f"plots/{name}.svg"])
         assert [text.count("first q=1/4"), text.count("second")] == shown
+
+
+def test_a_rules_option_is_an_axis_with_a_curve_for_each_family(drawn):
+    steps = {"a2": ("a", 2), "a0": ("a", 0), "a1": ("a", 1), "b0": ("b", 0), "b2": ("b", 2)}
+    sweeps = {rule: {"family": f, "sweep": {"step": step}} for rule, (f, step) in steps.items()}
+    results = with_settings(made_up([*steps, "plain"], [], "m"), rule_sweeps=sweeps)
+    (axes,) = drawn(results).axes
+    assert axes.get_xlabel() == "step"
+    assert {name: line.get_xydata().tolist() for name, line in curves(axes).items()} == {
+        "a": [[0, -1.1], [1, -1.2], [2, -1]],
+        "b": [[0, -1.3], [2, -1.4]],
+        "plain (fixed)": [[0, -1.5], [1, -1.5], [2, -1.5]],
+    }
+
+
+def test_uses_of_one_measure_share_a_plot_for_each_family_and_key():
+    sweeps = {f"{k}{n}": {"family": k.upper(), "sweep": {k: n}} for k in "xy" for n in (1, 2)}
+    definitions = {"rules": {}, "checks": {"gain": "Riders.", "loss": "Riders.", "m": "Other."}}
+    results = made_up(list(sweeps), [], ["gain", "loss", "m"])
+    sheets, _ = plan(with_settings(results, rule_sweeps=sweeps, definitions=definitions))
+    assert [sheet.path for sheet in sheets] == ["plots/urn-by-x", "plots/urn-by-y"]
+    together = sheets[1].panels[0].plot.points
+    assert {name: [round(p.value, 3) for p in own] for name, own in together.items()} == {
+        "gain": [-1.2, -1.3],
+        "loss": [-1.201, -1.301],
+    }
+
+
+def test_the_ratio_to_the_baseline_is_a_curve_along_lists_of_centres():
+    def ratio(mean):
+        return mean.rule == "s" and {"ratio": Ratio(round(-1 / (mean.mean + 0.1), 3), 0)}
+
+    results = made_up("rs", [], "m", [{"centres": [[-d, 0], [d, 0]]} for d in (0.25, 0.5)])
+    (sheet,), _ = plan(with_settings(with_rows(results, ratio), baseline="r"))
+    _, panel = sheet.panels
+    assert (panel.path, panel.plot.values) == ("plots/urn--m--ratio", [0.25, 0.5])
+    values = {name: [point.value for point in own] for name, own in panel.plot.points.items()}
+    assert values == {"r": [1, 1], "s": [1, 0.5]}
+    assert "[[-0.5, 0], [0.5, 0]]" in panel.note
+
+
+def test_a_mostly_vacuous_share_is_marked_even_if_its_panel_is_left_out(drawn):
+    results = made_up("r", "a", [], [{"x": 1}, {"x": 2}])
+    results = with_rows(results, lambda cell: cell.held == 953 and {"vacuous": 500})
+    assert drawn(results).axes[0].collections[-1].get_offsets().round(6).tolist() == [[2, 95.3]]
+    assert "vacuous" in plan(results)[0][0].panels[0].note
+    alike = {"held": 4, "violated": 0, "interval": None}
+    (sheet,), _ = plan(with_rows(made_up("rs", "a", [], [{"x": 1}, {"x": 2}]), lambda _: alike))
+    assert not sheet.panels
+    assert "vacuous" in sheet.note
+
+
+@pytest.mark.parametrize(
+    "values", [[10_000, 30_000, 50_000], [0.00101, 0.00102, 0.00105], [f"v{n}" for n in range(30)]]
+)
+def test_tick_labels_never_meet(drawn, values):
+    with pytest.importorskip("matplotlib").rc_context({"font.size": 7}):
+        figure = drawn(made_up(["w" * 14, "s"], [], "m", [{"x": value} for value in values]))
+        figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].get_xticklabels()]
+    assert boxes[1:]
+    assert all(left.x1 + 2 < right.x0 for left, right in itertools.pairwise(boxes))
 
 
 @pytest.mark.parametrize("values", [[7], [True, "$a$", [1, 2], "投票\0"], [1, float("inf")]])

@@ -6,7 +6,18 @@ import pytest
 import execvote
 from execvote.host import Cell, Mean
 from execvote_plugins.reports import Csv, cells, document, scenarios
-from tests.plugins.reports.samples import for_people, made_up, records, with_rows, with_settings
+from execvote_plugins.reports.figures.panels import plan
+from execvote_plugins.toolkit.witness_file import minimality
+from tests.plugins.reports.samples import (
+    about_the_rule,
+    for_people,
+    made_up,
+    printed,
+    records,
+    with_entries,
+    with_rows,
+    with_settings,
+)
 
 
 @pytest.mark.parametrize(
@@ -99,3 +110,39 @@ def test_the_options_of_a_check_are_shown_wherever_it_is(rules):
     assert {row["options"] for row in records(files["verdicts.csv"])} == {"by=7"}
     (row,) = records("".join(files["elections.csv"]))
     assert (row["quantile"], row["quantile (options)"]) == ("0.5", "q=1/4")
+
+
+def test_reports_use_the_specs_word_for_an_office():
+    results = about_the_rule()
+    (entry,) = results.matrix
+    results = with_entries(results, attrs.evolve(entry, holds_up_to=1))
+    shape = {"generator": {"name": "urn"}, "voters": 9, "offices": 4, "candidates": 3}
+    results = with_settings(results, office_word="round", scenarios={"urn": shape})
+    for name, text in for_people(results).items():
+        text = re.sub(r'href="data:[^"]*"', "", text)  # the election file has its own keys
+        assert "1 round" in text
+        assert "office" not in text, name
+    swept = made_up("r", "a", sweeps=[{"offices": 2}, {"offices": 3}])
+    (sheet,), _ = plan(with_settings(swept, office_word="round"))
+    assert sheet.panels[0].plot.key == "rounds"
+
+
+def test_every_report_has_the_impossibilities_under_the_matrix():
+    results = with_settings(made_up(["last-rule"], "ab"), impossible=["No rule meets a and b."])
+    for text in for_people(results).values():
+        assert re.search(r"Verdicts.*last-rule.*No rule meets a and b\.", text)
+
+
+def test_the_details_say_which_plugins_ran_in_blocks():
+    in_blocks = {"rules": {"quick": True, "slow": False}, "generators": {"camps": True}}
+    results = with_settings(made_up("r", "a"), in_blocks=in_blocks)
+    assert "quick" not in printed(results)
+    blocks, singly = printed(results, details=True).split("one election at a time")
+    assert [name in blocks for name in ("quick", "camps", "slow")] == [True, True, False]
+    assert [name in singly for name in ("quick", "camps", "slow")] == [False, False, True]
+
+
+@pytest.mark.parametrize("needs_ties", [False, True, None])
+def test_a_witness_without_ties_is_minimal_only_among_such(needs_ties):
+    (evidence,) = about_the_rule(needs_ties=needs_ties).evidence.values()
+    assert ("tie" in minimality(evidence)) == (needs_ties is False)

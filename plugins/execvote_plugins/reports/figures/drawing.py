@@ -14,16 +14,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import ScaledTranslation
 
-from execvote_plugins.reports.figures.plots import Boxes, Curves, Dots, Panel, Sheet
+from execvote_plugins.reports.figures.plots import MOST_NAMED, Boxes, Curves, Dots, Panel, Sheet
 from execvote_plugins.reports.figures.sweeps import numeric
 from execvote_plugins.reports.wording import label, shortened
 
 COLUMN = 3.3  # inches: the width of a column in a paper with two
 _LINE = 0.12  # inches: the height of a line of text
 _NAME = 1.25  # inches: a longer name wraps
-_ROWS = 64  # of groups; more stand closer, and only some are named
 _GREY = "#d0d0d0"
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The marks are hollow and
@@ -62,7 +63,7 @@ class Drawing:
             axes.yaxis.set_label_coords(0, 0)
         if rows:
             grid.set_height_ratios(rows)
-            ConstrainedLayoutEngine(hspace=0, wspace=0).execute(figure)
+            ConstrainedLayoutEngine(w_pad=0.06, hspace=0, wspace=0).execute(figure)
         for axes in figure.axes:
             _fix_ticks(axes)
         return figure
@@ -75,9 +76,9 @@ class Drawing:
                 break
         return "\n".join(lines)
 
-    def _names(self, names: Iterable[str]) -> list[str]:
+    def _names(self, names: Iterable[str], most: int = 60) -> list[str]:
         """`names` as a legend or an axis shows them: cut short, if that still tells them apart."""
-        short = {name: shortened(name, 60) for name in names}
+        short = {name: shortened(name, most) for name in names}
         distinct = len(set(short.values())) == len(short)
         return [self._wrap(name, _NAME) for name in (short.values() if distinct else short)]
 
@@ -122,8 +123,8 @@ class Drawing:
     def _dots(self, figure: FigureBase, dots: Dots) -> float:
         """Each group's share of the voters as a bar, and beside it a dot for each series."""
         bars, axes = figure.subplots(1, 2, width_ratios=[1, 5])
-        rows, step = np.arange(len(dots.shares)), math.ceil(len(dots.shares) / _ROWS)
-        names = self._names(list(dots.shares)[::step])
+        rows, step = np.arange(len(dots.shares)), math.ceil(len(dots.shares) / MOST_NAMED)
+        names = self._names(list(dots.shares)[::step], 60 if len(rows) < 12 else 20)
         ends = len(rows) - 0.5, -0.5
         shares = [100 * share for share in dots.shares.values()]
         bars.hlines(rows, 0, shares, color="#999999", linewidth=4.5 / step)
@@ -158,21 +159,21 @@ class Drawing:
             for row in rows
         ]
         for axes, group in zip(plots, groups, strict=True):
-            behind = [line for index, line in enumerate(lines) if index not in group]
-            axes.add_collection(LineCollection(behind, color=_GREY, linewidth=0.4, zorder=1))
-            handles, bars, colours, vacuous = [], [], [], []
+            behind = _joined(line for index, line in enumerate(lines) if index not in group)
+            axes.add_collection(LineCollection([behind], color=_GREY, linewidth=0.4, zorder=1))
+            bars, vacuous, top = [], [], -0.05
             for index, look in zip(group, _LOOKS, strict=False):
-                handles += axes.plot(*lines[index].T, style, fillstyle="none", **look)
-                for x, point in zip(places, rows[index], strict=True):
-                    vacuous += [(x, point.value)] * point.vacuous
-                    if point.interval:
-                        bars.append([(x, end) for end in point.interval])
-                        colours.append(look["color"])
+                axes.plot(*lines[index].T, style, label=names[index], fillstyle="none", **look)
+                top = _key(axes, top, names[index], linestyle=style, fillstyle="none", **look)
+                points = list(zip(places, rows[index], strict=True))
+                bars.append(_joined([(x, y) for y in p.interval] for x, p in points if p.interval))
+                vacuous += [(x, point.value) for x, point in points if point.vacuous]
+            colours = [look["color"] for look in _LOOKS]
             axes.add_collection(LineCollection(bars, color=colours, linewidth=0.5))
             if vacuous:
                 axes.scatter(*np.transpose(vacuous), s=70, color=_GREY, linewidth=0, zorder=1)
+            axes.update_datalim([(x, 0) for x in places], updatey=False)  # also those with no point
             axes.autoscale_view()
-            axes.legend(handles, [names[i] for i in group], loc="upper left", bbox_to_anchor=(1, 1))
             axes.grid(axis="y")
             axes.locator_params("y", nbins=5, steps=[1, 2, 2.5, 5])
         legend = max(sum(_height(names[index]) + 0.05 for index in group) for group in groups)
@@ -200,6 +201,26 @@ class Drawing:
             )
         axes.set_xlabel(self._wrap(title, 1.6))
         return places, "-" if continuous else ":"
+
+
+def _key(axes: Axes, top: float, name: str, **look: Any) -> float:
+    """Put `name` in the legend, `top` inches from the top of `axes`. Returns the next `top`.
+
+    matplotlib's own legend is laid out again for each file, which takes a third of all the time.
+    """
+    corner = ScaledTranslation(1, 1, axes.transAxes)  # type: ignore[arg-type]
+    inches = axes.figure.dpi_scale_trans + corner
+    middle = top - _height(name) / 2
+    sample = Line2D([0.05, 0.12, 0.19], [middle] * 3, markevery=[1], transform=inches, **look)
+    axes.add_artist(sample).set(clip_on=False, in_layout=False)
+    axes.text(0.23, middle, name, va="center", transform=inches)
+    return top - _height(name) - 0.02
+
+
+def _joined(lines: Iterable[Any]) -> Any:
+    """`lines` as one line with gaps, which is quicker to draw."""
+    gap = [(math.nan, math.nan)]
+    return np.concatenate([gap, *(part for line in lines for part in (line, gap))])
 
 
 def _fix_ticks(axes: Axes) -> None:

@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 from execvote import Results
 from execvote.host import Cell, Mean, ScenarioResults
 from execvote_plugins.reports.cells import mostly_vacuous, no_result, percent
-from execvote_plugins.reports.figures.plots import Curves, Dots, Panel, Point, Series, Sheet
+from execvote_plugins.reports.figures.plots import (
+    MOST_NAMED,
+    Curves,
+    Dots,
+    Panel,
+    Point,
+    Series,
+    Sheet,
+)
 from execvote_plugins.reports.figures.sweeps import Sweep, rule_sweeps, scenario_sweeps, short_axis
 from execvote_plugins.reports.groups import FEW, group_mean, grouped, with_share
 from execvote_plugins.reports.scenarios import check_of, heading, with_direction
@@ -51,7 +59,7 @@ def plan(results: Results) -> tuple[list[Sheet], list[str]]:
         single = [scenario for scenario in single if not scenario.sweep]
         add("scenarios with box plots", single, _within, len(results.measures))
     # Along a sweep, a few groups have curves of their own.
-    split = [s for s in results.scenarios if len(s.shares) > FEW * bool(s.sweep)]
+    split = [s for s in results.scenarios if len(s.shares) > FEW * bool(s.sweep or by_rule)]
     each = len(results.measures) * math.ceil(len(results.rules) / _RULES_WITH_GROUPS)
     add("scenarios with groups", split, _by_group, each)
     return sheets, notes
@@ -86,7 +94,7 @@ def _along(results: Results, sweep: Sweep, paths: set[str]) -> Sheet:
         return Panel(title, path, Curves(key, values, curves), " ".join(filter(None, notes)))
 
     panels, equal = [], []
-    for family in sweep.families:
+    for family in sweep.families[:FEW]:
         for measures in _variants(results):
             series = {measure: curve(family, measure, _point) for measure in measures}
             named = "; ".join(with_options(results, measure) for measure in measures)
@@ -139,15 +147,18 @@ def _by_group(results: Results, scenario: ScenarioResults, paths: set[str]) -> S
     """For each measure, a row for each group, with a dot for each rule."""
     panels = []
     for measure, means in grouped(scenario).items():
-        groups, order = list(scenario.shares), ""
+        groups, about = list(scenario.shares), []
         if len(groups) > FEW:
-            lead = next((m for m in means if m.rule == results.settings["baseline"]), means[0])
+            lead = max(
+                means, key=lambda m: (bool(m.groups), m.rule == results.settings["baseline"])
+            )
             groups.sort(key=lambda group: group_mean(lead, group) or 0, reverse=True)
-            order = f"The groups are in the order of their results under {lead.rule}."
+            about = [f"The {len(groups):,} groups are in order of their result under {lead.rule}."]
+            about += ["Only some are named."] * (len(groups) > MOST_NAMED)
         points, notes = _distinct({m.rule: [_of_group(g, m) for g in groups] for m in means})
-        shares = {with_share(scenario, group): scenario.shares[group] for group in groups}
+        shares = {g if about else with_share(scenario, g): scenario.shares[g] for g in groups}
         size = math.ceil(len(points) / math.ceil(len(points) / _RULES_WITH_GROUPS))
-        notes += ["Grey dots are the other rules."] * (size < len(points)) + [order] * bool(order)
+        notes += ["Grey dots are the other rules."] * (size < len(points)) + about
         title = f"mean {with_direction(results, measure)}, by group"
         for start in range(0, len(points), size):
             dots = Dots(shares, points, list(points)[start : start + size])

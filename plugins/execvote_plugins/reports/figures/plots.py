@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+MOST_NAMED = 64  # rows of `Dots`; more stand closer, and only some are named
+
 
 class Point(NamedTuple):
     """A share in percent or a mean, if there is one, and its interval."""
