@@ -7,7 +7,7 @@ _TABLES = ("better", "rules", "checks", "scenarios", "rule_sweeps", "in_blocks")
 
 def migrated(data: dict[str, Any]) -> dict[str, Any]:
     """The results in `data`, with every setting, a reason for each refusal, and who vouches."""
-    settings: dict[str, Any] = {
+    defaults: dict[str, Any] = {
         **{key: {} for key in _TABLES},
         "seconds": None,
         "domain": {"power": "subjective", "blanks": True},
@@ -15,8 +15,9 @@ def migrated(data: dict[str, Any]) -> dict[str, Any]:
         "baseline": None,
         "office_word": "office",
         "definitions": {"rules": {}, "checks": {}},
-        **data.get("settings", {}),
     }
+    settings = dict(data.get("settings", {}))
+    settings |= {key: value for key, value in defaults.items() if key not in settings}
     packages = {p["name"]: p["package"] for p in data["plugins"] if p["kind"] == "rule"}
     unknown = {"reason": "the reason was not recorded"}
 
