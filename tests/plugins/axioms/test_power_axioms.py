@@ -8,7 +8,7 @@ from execvote import Ballot, Election, Office
 from execvote_plugins.axioms import alternatives, pareto
 from tests.reference import power_axioms as reference
 from tests.reference.model import allocations, utility
-from tests.support import random_allocation, random_election
+from tests.support import needs_solver, random_allocation, random_election
 
 
 def cases(powers, number):
@@ -32,7 +32,7 @@ def test_mipa_equals_its_definition(axiom):
     assert min(seen["holds"], seen["violated"]) > 20
 
 
-@pytest.mark.parametrize("solver", [False, True])
+@pytest.mark.parametrize("solver", [False, pytest.param(True, marks=needs_solver)])
 @pytest.mark.parametrize("axiom", ["pareto", "core"])
 def test_pareto_and_core_equal_their_definitions(axiom, solver, monkeypatch):
     if solver:
@@ -56,6 +56,7 @@ def test_pareto_and_core_equal_their_definitions(axiom, solver, monkeypatch):
 
 
 @pytest.mark.parametrize(("extra", "status"), [(0, "holds"), (1, "violated")])
+@needs_solver
 def test_powers_past_64_bits_stay_exact(extra, status, monkeypatch):
     monkeypatch.setattr(alternatives, "_LISTED", 0)
     offices = [Office("x", ["a", "b"], 10**30 + extra), Office("y", ["a", "b"], 10**30)]
@@ -63,3 +64,20 @@ def test_powers_past_64_bits_stay_exact(extra, status, monkeypatch):
         offices, [Ballot({"x": [n], "y": [n]}) for n in "ab"], one_office_each=False
     )
     assert execvote.check(election, {"x": "a", "y": "b"}, "core")["core"].status == status
+
+
+@needs_solver
+@pytest.mark.parametrize("generator", ["camps", "ic"])
+def test_bounds_on_the_core_agree_with_listing_where_voters_are_many(generator, monkeypatch):
+    seen = set()
+    for seed in range(8):
+        power = {"name": "random", "kind": "subjective", "spread": seed % 2}
+        election = execvote.generate(generator, 500, 6, 3, seed=seed, power=power)
+        for winners in execvote.elect(election, "independent"), random_allocation(election, seed):
+            verdicts = set()
+            for most_listed in 0, 2**40:
+                monkeypatch.setattr(alternatives, "_LISTED", most_listed)
+                verdicts.add(execvote.check(election, winners, "core")["core"].status)
+            assert len(verdicts) == 1
+            seen |= verdicts
+    assert seen == {"holds", "violated"}

@@ -26,6 +26,7 @@ def find(election, *axioms):
     return execvote.exists(election, chosen, seconds=60)
 
 
+@needs_solver
 def test_existence_equals_trying_every_allocation(monkeypatch):
     monkeypatch.setattr(existence, "_FIRST_GUESSES", ())
     seen = Counter()
@@ -73,6 +74,7 @@ def test_where_there_are_many_the_solver_lists_them(monkeypatch):
         ("greedy-pav-fails-gjr-108", "gjr", True),
     ],
 )
+@needs_solver
 def test_the_examples(cli, file, axiom, exists):
     answer = cli("exists", ELECTIONS / f"{file}.toml", "--axiom", axiom, "--json").json
     assert (answer["exists"], bool(answer["winners"])) == (exists, exists)

@@ -5,6 +5,7 @@ import pytest
 
 from execvote_plugins.toolkit import solver
 from execvote_plugins.toolkit.certificates.finding import certify
+from tests.support import needs_solver
 
 # As version 1 wrote it: a saved certificate stays readable.
 SAVED = """{
@@ -48,6 +49,7 @@ def changed(**keys):
         (["greedy-thiele", "gjr", "--set", "weights=[1, 0]"], 10),
     ],
 )
+@needs_solver
 def test_a_certificate_is_found_saved_and_checked(cli, arguments, bound):
     assert cli("prove", *arguments, "--save", "c.json", "--json").json == {"holds_up_to": bound}
     checked = cli("prove", *arguments, "--check", "c.json", "--json")
@@ -55,6 +57,7 @@ def test_a_certificate_is_found_saved_and_checked(cli, arguments, bound):
     assert Path("c.json").stat().st_size < 2_000
 
 
+@needs_solver
 def test_it_says_why_it_stopped(cli):
     assert "None was found for 6 offices" in cli("prove", "greedy-pav", "gjr").text
     text = cli("prove", "greedy-pav", "gjr", "--offices", 3).text
@@ -133,6 +136,7 @@ def test_what_it_cannot_take(cli, write, arguments, cause):
     assert cause in " ".join(ran.err.split())
 
 
+@needs_solver
 def test_hunt_names_the_bound(cli):
     ran = cli("hunt", "greedy-pav", "gjr", "--method", "lp", "--offices", 4)
     assert "A certificate proves gjr in every election of up to 5 offices" in ran.text

@@ -14,6 +14,7 @@ from execvote_plugins.rules.phragmen import Phragmen
 from execvote_plugins.toolkit import Reweighting, solver
 from execvote_plugins.toolkit.certificates.checking import Proof, proves
 from execvote_plugins.toolkit.certificates.finding import certify
+from tests.support import needs_solver
 
 holds_up_to = Certificates().holds_up_to
 
@@ -64,6 +65,7 @@ def shuts_out_a_bloc(rule, offices, bloc):
         ("1 0", False, 10),
     ],
 )
+@needs_solver
 def test_certificates_agree_with_brute_force(weights, in_order, expected):
     rule = Listed(weights, in_order)
     assert holds_up_to(rule, Gjr()) == expected
@@ -74,6 +76,7 @@ def test_certificates_agree_with_brute_force(weights, in_order, expected):
 
 
 @pytest.mark.parametrize("rule", [GreedyPav(), PerpetualPav(), Listed("1 1/3", True)], ids=repr)
+@needs_solver
 def test_the_bound_is_where_the_linear_program_finds_a_witness(rule):
     bound = holds_up_to(rule, PartialJr())
     assert not execvote.hunt(rule, "gjr", methods="lp", offices=bound).found
@@ -154,6 +157,7 @@ def test_without_a_solver_there_is_no_bound(monkeypatch):
     assert holds_up_to(GreedyPav(), Gjr()) is None
 
 
+@needs_solver
 def test_the_matrix_gives_the_bound():
     spec = {"rules": ["greedy-pav", "perpetual-pav", "phragmen"], "axioms": ["partial-jr", "gpjr"]}
     entries = execvote.run(spec | {"search": {"methods": []}}).to_json()["matrix"]
