@@ -1,5 +1,6 @@
 """The core."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 import attrs
@@ -10,7 +11,7 @@ from execvote.host import plural
 from execvote_plugins.axioms.alternatives import Alternatives, Numbers, changes
 from execvote_plugins.toolkit import AllocationModel
 from execvote_plugins.toolkit.remedies import Remedy, utility_weights, weighted
-from execvote_plugins.toolkit.solver import BY_RELAXATION, at_least
+from execvote_plugins.toolkit.solver import at_least
 
 _NARROW = 200  # a range of sizes within 1/200 of each other
 
@@ -100,39 +101,43 @@ def _solved(
         then = alternatives.utilities(winners)
         return bool(_largest_group(election, _size_needed(election, now, then)))
 
+    def hopeful(ranges: list[tuple[int, int]]) -> Iterator[tuple[int, int, Numbers, Numbers]]:
+        """Takes the `ranges` one by one: each with its targets, and who could reach them."""
+        while ranges:
+            low, high = ranges.pop()
+            targets = n * now // high + 1
+            able = targets <= best
+            if (most := int(counts[able].sum())) >= high:
+                yield low, high, targets, able
+            elif most >= low:
+                ranges.append((low, most))
+
     ranges = [(1, n)]
-    narrow: list[tuple[int, int]] = []
-    while ranges or narrow:
-        by_bound = bool(ranges)
-        low, high = (ranges or narrow).pop()
-        targets = n * now // high + 1
-        able = targets <= best
-        if (most := int(counts[able].sum())) < low:
+    left: list[tuple[int, int]] = []
+    for low, high, targets, able in hopeful(ranges):
+        if (guess := alternatives.may_reach(targets, able, low)) is None:
             continue
-        if most < high:
-            ranges.append((low, most))
-            continue
-        middle = (low + high) // 2
-        halves = [(middle + 1, high), (low, middle)]
-        if by_bound:
-            if (guess := alternatives.may_reach(targets, able, low)) is None:
-                continue
-            if objects(guess):
-                return guess
-            if high - low > high // _NARROW:
-                ranges += halves
-            else:
-                narrow.append((low, high))
-            continue
+        if objects(guess):
+            return guess
+        if high - low > high // _NARROW:
+            ranges += _halves(low, high)
+        else:  # neighbours are joined again, since one question may settle them all
+            left.append((left.pop()[0] if left and left[-1][1] + 1 == low else low, high))
+    for low, high, targets, able in hopeful(left):
         search, joins = AllocationModel(election, context), []
         for row, weights in utility_weights(election, election.group(able)):
             context.check_time()
             joins.append(search.model.new_bool_var(""))
             at_least(search.model, [*weighted(search, weights), (-int(targets[row]), joins[-1])], 0)
         at_least(search.model, list(zip(counts[able].tolist(), joins, strict=True)), low)
-        if (elected := search.solve(**BY_RELAXATION)) is None:
+        if (elected := search.solve()) is None:
             continue
         if objects(winners := search.winners(elected)):
             return winners
-        ranges += halves
+        left += _halves(low, high)
     return None
+
+
+def _halves(low: int, high: int) -> list[tuple[int, int]]:
+    middle = (low + high) // 2
+    return [(middle + 1, high), (low, middle)]

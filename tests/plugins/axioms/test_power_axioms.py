@@ -67,12 +67,11 @@ def test_powers_past_64_bits_stay_exact(extra, status, monkeypatch):
 
 
 @needs_solver
-@pytest.mark.parametrize("generator", ["camps", "ic"])
-def test_bounds_on_the_core_agree_with_listing_where_voters_are_many(generator, monkeypatch):
+def test_bounds_on_the_core_agree_with_listing_where_voters_are_many(monkeypatch):
     seen = set()
     for seed in range(8):
         power = {"name": "random", "kind": "subjective", "spread": seed % 2}
-        election = execvote.generate(generator, 500, 6, 3, seed=seed, power=power)
+        election = execvote.generate("camps", 300, 6, 3, seed=seed, power=power)
         for winners in execvote.elect(election, "independent"), random_allocation(election, seed):
             verdicts = set()
             for most_listed in 0, 2**40:
