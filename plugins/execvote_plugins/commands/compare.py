@@ -60,8 +60,8 @@ def compare(
 ) -> Reply:
     """Set the winners and verdicts of several rules side by side.
 
-    --set goes to each rule that has the option. Without --rule or --seconds, a rule may search
-    for 2 s, and for half a second once another has run out of time.
+    --set goes to each rule that has the option. Without --rule or --seconds, a rule that may take
+    long, such as pav, gets 2 s, or half a second once another has run out of time.
 
     Example: execvote compare ballots.csv --rule independent --rule greedy-pav
     """
@@ -124,17 +124,18 @@ def _counts(
     brief: bool,
 ) -> Iterator[Allocation | Exception]:
     """Each rule's winners, or why it has none. One that is the `same_as` another is not counted."""
-    limit = _FIRST_SEARCH if brief else seconds
+    short = _FIRST_SEARCH
     known: dict[tuple[str | None, str], Allocation | Exception] = {}
     for rule in rules:
         twin = getattr(rule.plugin, "same_as", None)
         if isinstance(result := known.get((twin, rule.tie_break)), Exception):
             result = type(result)(f"{rule.label} is the same rule as {twin}, which has no result.")
+        hurried = brief and getattr(rule.plugin, "may_take_long", False)
         try:
-            result = result or flags.elect(rule, election, limit).winners
+            result = result or flags.elect(rule, election, short if hurried else seconds).winners
         except (NotApplicable, OutOfTime, PluginError) as error:
             result = error
-            limit = _LATER_SEARCHES if brief and isinstance(error, OutOfTime) else limit
+            short = _LATER_SEARCHES if isinstance(error, OutOfTime) else short
         if not rule.options:
             known[rule.name, rule.tie_break] = result
         yield result

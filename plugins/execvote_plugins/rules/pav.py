@@ -33,6 +33,8 @@ class _Optimum:
 
     __slots__ = ()
 
+    may_take_long: ClassVar[bool] = True
+
     def objective(self, most: int, voters: int) -> Objective:
         """What to maximise, for so many `voters` with up to `most` winners each."""
         raise NotImplementedError

@@ -15,6 +15,7 @@ from tests.support import random_allocation, random_election
 
 GROUP_RULES = ["greedy-gpjr", "greedy-partial-jr", "greedy-partial-pjr"]
 TESTED_APART = ["pav", "thiele", "max-nash", "leximin", "greedy-thiele", "random-serial-dictator"]
+TESTED_APART += ["utilitarian"]
 QUICK_RULES = [name for name in RULES if name not in [*GROUP_RULES, *TESTED_APART]]
 POWERS = {
     "greedy-cc": ["objective"],
