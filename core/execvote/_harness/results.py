@@ -331,6 +331,10 @@ class Results(_Stored):
 
     def entry(self, rule: str, axiom: str) -> Entry:
         """The cell of the verdict matrix for this rule and axiom."""
+        if rule not in self.rules or axiom not in self.axioms:
+            raise InputError(
+                f"name one of the rules {self.rules}, and one of the axioms {self.axioms}."
+            )
         return self.matrix[self.rules.index(rule) * len(self.axioms) + self.axioms.index(axiom)]
 
     def swept(self, scenario: str, rule: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import itertools
 import json
 import re
 import time
+import traceback
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any
@@ -19,8 +20,10 @@ from execvote._harness.results import Failure, Results, ScenarioResults
 from execvote._harness.scenarios import Scenario, Source
 from execvote._harness.spec import Spec
 from execvote._harness.tally import Tally
+from execvote._input.errors import ExecvoteError, PluginError
 from execvote._model.streams import derive_seed
 from execvote._plugins.choice import Choice
+from execvote._plugins.installed import describe
 from execvote._plugins.kinds import KINDS, Executor, Job, OpenStore, Result
 from execvote._plugins.registry import Registry
 
@@ -141,8 +144,7 @@ class Run:
         results = Results(
             spec.name, spec.seed, rules, axioms, measures, scenarios, (), {}, (), (), (), settings
         )
-        for changes in self.registry.ask("execvote_conclude", run=self, results=results):
-            results = attrs.evolve(results, **changes)
+        results = self._concluded(results)
         unexplained = sorted(self._block_failures - self._failures.keys())
         slow = "That was in a block, so those elections were done one by one."
         return attrs.evolve(
@@ -151,6 +153,28 @@ class Run:
             warnings=(*spec.warnings, *(f"{each.rstrip('.')}. {slow}" for each in unexplained)),
             plugins=plugin_versions(self._used),
         )
+
+    def _concluded(self, counted: Results) -> Results:
+        """The results with each plugin's conclusions. One that fails costs only its own."""
+        results, manager = counted, self.registry.manager
+        impls = manager.hook.execvote_conclude.get_hookimpls()
+        plain = [impl for impl in impls if not (impl.wrapper or impl.hookwrapper)]
+        for impl in plain:
+            others = [other.plugin for other in plain if other is not impl]
+            try:
+                hook = manager.subset_hook_caller("execvote_conclude", others)
+                for changes in hook(run=self, results=counted):
+                    results = attrs.evolve(results, **changes)
+            except ExecvoteError:
+                raise
+            except Exception as error:
+                cause = f"{impl.plugin_name} failed in execvote_conclude: {describe(error)}"
+                trace = traceback.format_exc()
+                self._failures[cause] = Failure(cause, "the run's conclusions", trace=trace)
+        if self.spec.axioms and not results.matrix:
+            causes = "; ".join(self._failures) or "Is its plugin blocked?"
+            raise PluginError(f"no plugin made the verdict matrix. {causes}")
+        return results
 
     def layout(self) -> Layout:
         """Where the store has each election's results."""

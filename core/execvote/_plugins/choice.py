@@ -64,9 +64,9 @@ class Choice(Generic[P_co]):
         return {"name": self.name} | self.options | lot
 
     def promised(self, axiom: "Choice[Any]") -> list[DerivedGuarantee]:
-        """The promises for `axiom`. They speak of an axiom with its default options."""
+        """The promises for `axiom`. They speak of the installed one, with its default options."""
         found = [promise for promise in self.promises if promise.axiom == axiom.name]
-        return [] if found and axiom.options else found
+        return [] if found and (axiom.options or axiom.origin.namesake) else found
 
     def promised_on(self, election: Election, axiom: str) -> list[DerivedGuarantee]:
         """The promises for the axiom of this name that cover `election`."""

@@ -8,6 +8,8 @@ import attrs
 from execvote._model.domain import SETTINGS, Domain
 from execvote._model.election import Election, PowerSetting
 
+_LABELS = {"name", "also_known_as", "with_options", "_abc_impl"}
+
 
 def _one_paragraph(text: str) -> str:
     return " ".join(text.split())
@@ -48,7 +50,7 @@ class DerivedGuarantee:
 def declared(plugin: object, attribute: str) -> list[Guarantee]:
     """A rule's `guarantees` or an axiom's `implies`, where a bare name stands for a claim.
 
-    Those of a base class from another package lapse when a subclass overrides a method.
+    Those of a base class from another package lapse when a subclass changes what it does.
     """
     changed = False
     classes = (plugin if isinstance(plugin, type) else type(plugin)).__mro__
@@ -57,9 +59,9 @@ def declared(plugin: object, attribute: str) -> list[Guarantee]:
             if changed and _package(cls) != _package(classes[0]):
                 return []
             break
-        changed |= any(
-            inspect.isfunction(v) and not k.startswith("__") for k, v in vars(cls).items()
-        )
+        inherited = {name for base in cls.__mro__[1:] for name in vars(base)} - _LABELS
+        own = ((k, v) for k, v in vars(cls).items() if not k.startswith("__"))
+        changed |= any(inspect.isfunction(v) or k in inherited for k, v in own)
     items = getattr(plugin, attribute, ())
     if isinstance(items, str | Guarantee):
         items = [items]

@@ -27,6 +27,8 @@ class Installed:
     version: str = ""
     file: str = ""
     """The full path of a loose file."""
+    namesake: bool = False
+    """Whether it was given directly, while another plugin is installed under its name."""
 
     @property
     def doc(self) -> str:

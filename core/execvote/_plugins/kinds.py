@@ -251,12 +251,11 @@ ONE_METHOD = {
 """The kinds for which a function will do in place of a class."""
 
 OPTIONAL: Mapping[str, str] = {
-    "rules": "guarantees resumes fixed_scores elect_block",
-    "axioms": "implies vacuous needs_solver on_request needs_rule demand unanimous slack remedies "
-    "check_block",
-    "generators": "validate generate_block",
+    "rules": "guarantees resumes fixed_scores",
+    "axioms": "implies vacuous needs_solver on_request needs_rule demand unanimous slack remedies",
+    "generators": "validate",
     "power": "validate",
-    "measures": "better needs_rule by_ballot measure_block by_ballot_block",
+    "measures": "better needs_rule by_ballot",
     "formats": "reads_folders chosen_by",
     "searches": "looks_up order calls",
     "provers": "exists holds_up_to",

@@ -10,12 +10,14 @@ from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import attrs
 import numpy as np
 
 _LOOSE = "_execvote_loose_"
 _classes: dict[tuple[str, str], type] = {}
+_tokens: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
 @attrs.frozen
@@ -69,7 +71,10 @@ def code_hash(cls: Any) -> str:
     modules = {"execvote", *(base.__module__.partition(".")[0] for base in bases)}
     parts = [_package_hash(name) for name in sorted(modules - sys.stdlib_module_names)]
     parts += _missing_dependencies()
-    if cls.__module__ == "__main__":  # a notebook: the class may have been redefined since
+    if "<locals>" in cls.__qualname__ and not cls.__module__.startswith(_LOOSE):
+        # It may depend on whatever the function that made it knew.
+        parts.append(_tokens.setdefault(cls, uuid.uuid4().hex))
+    elif cls.__module__ == "__main__":  # a notebook: the class may have been redefined since
         try:
             parts.append(inspect.getsource(cls))
         except (OSError, TypeError):

@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from pathlib import Path
 from types import FunctionType, MappingProxyType
 from typing import Any, get_args
+from unicodedata import normalize
 
 import attrs
 
@@ -18,7 +19,7 @@ from execvote._input.values import toml_value
 from execvote._model.context import TieBreak
 from execvote._plugins.calls import hard_elections
 from execvote._plugins.choice import Choice
-from execvote._plugins.contracts import flaw, name_of
+from execvote._plugins.contracts import flaw, misspelt, name_of
 from execvote._plugins.discovery import Discovery, Problem
 from execvote._plugins.guarantees import DerivedGuarantee, Guarantee, declared, follow
 from execvote._plugins.installed import Broken, Installed
@@ -196,6 +197,7 @@ class Registry:
             for other, options in getattr(plugin.factory, "with_options", {}).items():
                 if _spelling(other) == _spelling(name):
                     return f"That is {toml_value({'name': plugin.name} | options)}."
+        others = {k: v for k, v in others.items() if len(k) > 4}  # FJR is no slip for JR
         if (near := nearest(name, [*plugins, *others])) in others and near not in plugins:
             return f'Did you mean "{near}", which is "{others[near]}"?'
         return suggest(name, plugins)
@@ -204,13 +206,16 @@ class Registry:
         cls: Any = plugin if isinstance(plugin, type | FunctionType) else type(plugin)
         if cls.__module__ in ("builtins", "decimal", "datetime"):
             raise InputError(f"expected a name in quotes or a table, not {plugin}.")
-        unlisted = Installed(kind, name_of(cls), cls, cls.__module__)
+        name = name_of(cls)
+        unlisted = Installed(kind, name, cls, cls.__module__, namesake=name in self._plugins[kind])
         if cause := _flaw(kind, cls, tuple(vars(cls))):
             raise unlisted.failure(cause)
         return next((p for p in self._plugins[kind].values() if p.factory is cls), unlisted)
 
     def _guarantees(self, origin: Installed, plugin: object) -> tuple[DerivedGuarantee, ...]:
         attribute = "implies" if origin.kind == "axioms" else "guarantees"
+        if slip := misspelt(origin.kind, type(plugin), getattr(plugin, "__dict__", {})):
+            raise origin.failure(slip)
         roots = origin.guard(declared, plugin, attribute)
         return follow(map(self._by_own_name, roots), self._implied_by)
 
@@ -242,5 +247,5 @@ def _flaw(kind: str, factory: Any, attributes: tuple[str, ...]) -> str | None:
 
 @functools.lru_cache(maxsize=4096)
 def _spelling(name: str) -> str:
-    """`name` without what people type as they please: letter case, and how words are joined."""
-    return re.sub("[_ ]", "-", fold(name))
+    """`name` without what people type as they please: case, accents, and how words are joined."""
+    return re.sub("[_ ]", "-", re.sub("[\u0300-\u036f]", "", normalize("NFD", fold(name))))

@@ -63,7 +63,7 @@ class Inquiry:
     def _row(self, rule: Choice[Rule]) -> list[_Cell]:
         """The spec's axioms, then any others whose guarantee from outside settles one of them."""
         row = [_Cell(axiom, index) for index, axiom in enumerate(self._spec.axioms)]
-        by_name = {cell.axiom.name: cell for cell in row if not cell.axiom.options}
+        by_name = {c.axiom.name: c for c in row if not (c.axiom.options or c.axiom.origin.namesake)}
         labels = {axiom.label for axiom in self._spec.axioms}
         for cell in row.copy() if not rule.origin.built_in else ():
             for promise in rule.promised(cell.axiom):
@@ -98,7 +98,8 @@ class Inquiry:
         """Try each further search on the guarantees from outside that still stand."""
         spec, self._seconds = self._spec, [ATTACK_SECONDS] * len(self._rows)
         used = {search.name for search in spec.searches}
-        for search in (each for each in self._run.registry.searches() if each.name not in used):
+        searches = [each for each in self._run.registry.searches() if each.name not in used]
+        for search in searches:
             asked = [
                 [
                     (
@@ -112,7 +113,9 @@ class Inquiry:
             ]
             if any(asked):
                 calls = getattr(search.plugin, "calls", DEFAULT_CALLS)
-                self._ask(f"Attacking guarantees with {search.label}", asked, [search], calls)
+                share = 1 if search is searches[-1] else 1 / 2  # a slow rule still meets them all
+                stage = f"Attacking guarantees with {search.label}"
+                self._ask(stage, asked, [search], calls, share)
 
     def _stands(self, r: int, cell: _Cell, power: PowerSetting) -> bool:
         findings = self._findings(r, cell)
@@ -125,8 +128,9 @@ class Inquiry:
         asked: list[list[tuple[_Cell, Question]]],
         searches: Sequence[Choice[Search]],
         budget: int,
+        share: float = 1,
     ) -> None:
-        """Give each cell the answer to its question, with a job for each rule."""
+        """Answer each cell's question, with a job for each rule and a `share` of its time left."""
         spec = self._spec
         how = self._run.key(searches, spec.libraries, spec.provers, spec.seed, spec.seconds, budget)
 
@@ -142,7 +146,7 @@ class Inquiry:
         def jobs(missing: set[str]) -> Iterator[Job]:
             for rule, row, seconds in zip(spec.rules, rows, self._seconds, strict=True):
                 if todo := [question for question in row if question.series in missing]:
-                    limits = spec.seed, spec.seconds, budget, max(0.0, seconds)
+                    limits = spec.seed, spec.seconds, budget, max(0.0, seconds * share)
                     yield SearchJob(
                         rule, todo, searches, spec.libraries, *limits, provers=spec.provers
                     )
@@ -152,7 +156,9 @@ class Inquiry:
         for r, (own, row) in enumerate(zip(asked, rows, strict=True)):
             for (cell, _), question in zip(own, row, strict=True):
                 result = found[question.series]
-                cell.answers.append((question.domain.power, result))
+                # A search that the spec did not name costs only itself if it fails.
+                if not (question.attack and _failed_in(searches[0], result)):
+                    cell.answers.append((question.domain.power, result))
                 if result.status == "searched":
                     self._seconds[r] -= json.loads(str(result.detail))["seconds"]
                 elif result.status == "error":
@@ -186,3 +192,8 @@ class Inquiry:
             failed=any(tally.counts["error"] for tally in tallies)
             or any(result.status == "error" for _, result in cell.answers),
         )
+
+
+def _failed_in(plugin: Choice[Any], result: Result) -> bool:
+    message = json.loads(str(result.detail))["message"] if result.status == "error" else ""
+    return bool(message.startswith(str(plugin.origin.failure(""))))

@@ -144,11 +144,61 @@ def test_a_cell_reports_both_of_its_hunts():
     assert [attempt.scope for attempt in entry.searches] == ["", "with equal power"]
 
 
-@pytest.mark.parametrize("attribute", ["guarantee", "Guarantees", "resume", "inorder"])
+@pytest.mark.parametrize("attribute", ["guarantee", "Guarantees", "guarantie", "resume", "inorder"])
 def test_a_near_miss_of_an_optional_attribute_is_an_error(attribute):
     rule = type("Mine", (Reweighting,), {"name": "mine", attribute: ["gjr"]})
     with pytest.raises(PluginError, match=attribute):
         Registry().choose("rules", rule)
+
+
+def test_a_near_miss_on_the_instance_is_an_error():
+    class Mine(Reweighting):
+        name = "mine"
+
+        def __init__(self):
+            self.guarantee = ["gjr"]
+
+    results = execvote.run({"rules": [Mine], "axioms": ["gjr"]})
+    assert "guarantees" in results.failures[0].message
+
+
+def test_our_proof_says_nothing_of_another_axiom_by_the_same_name():
+    def monotonicity(election, winners, context):
+        return None
+
+    (entry,) = execvote.run({"rules": ["phragmen"], "axioms": [monotonicity]}).matrix
+    assert (entry.status, entry.by) == ("not-refuted", None)
+
+
+@pytest.mark.parametrize("change", [{"weight": staticmethod(lambda s: 1)}, {"in_order": True}, {}])
+def test_a_subclass_inherits_our_guarantees_only_if_it_changes_nothing(change):
+    base = Registry().plugins("rules")["greedy-pav"].factory
+    rule = type("Mine", (base,), {"name": "mine", **change})
+    assert bool(Registry().choose("rules", rule).promises) == (not change)
+
+
+def test_a_search_or_a_conclusion_that_fails_costs_only_itself(plugin):
+    path = plugin()
+    source = path.read_text().replace("return RARE if", "return 1 / 0 if RARE else RARE if")
+    known = 'class Known:\n    name = "known"\n    def find(self, target): pass\n'
+    concluding = "@hookimpl\ndef execvote_conclude(run):\n    raise KeyError\n"
+    path.write_text(source.replace("[Finder]", "[Known, Finder]") + known + concluding)
+    spec = {"rules": ["rare"], "axioms": ["gjr"]}
+    results = execvote.run(spec, plugins=[path, "no:execvote:searches"])
+    assert results.matrix[0].status == "proved"
+    assert ["rare.py" in failure.message for failure in results.failures] == [True, True]
+
+
+def test_two_rules_from_one_closure_share_no_stored_result(tmp_path):
+    def satisfaction(place):
+        def listed(election, context):
+            return execvote.Outcome({o.name: o.candidates[place] for o in election.offices})
+
+        scenario = {"generator": "blocs", "voters": 10, "offices": 2, "candidates": 2}
+        spec = {"rules": [listed], "measures": ["satisfaction"], "scenarios": [scenario]}
+        return execvote.run(spec | {"elections": 1}, out=tmp_path).scenarios[0].measures[0].mean
+
+    assert [satisfaction(0), satisfaction(1)] == [0.6, 0.4]
 
 
 def test_a_near_miss_is_fine_as_an_option_or_beside_the_attribute_itself():
@@ -161,6 +211,10 @@ def test_a_near_miss_is_fine_as_an_option_or_beside_the_attribute_itself():
         name = "both"
         guarantee = "gjr"
         guarantees = (guarantee,)
+
+        def resume(self): ...
+
+        def elect_bloc(self): ...
 
     assert Registry().choose("rules", Mine).promises == ()
     assert Registry().choose("rules", Both).promises[0].axiom == "gjr"
