@@ -22,7 +22,7 @@ from execvote_plugins.toolkit.optima import Elected
 
 # A cell is one ballot in one allocation, or in one way to fill an office.
 _MOST_CELLS = 1 << 25
-_CELLS_PER_BATCH = 1 << 16
+_CELLS_PER_BATCH = 1 << 14  # larger arrays may get fresh pages each time, at four times the cost
 _CELLS_WORTH_BOUNDING = 1 << 19
 _MOST_WAYS = 1 << 15
 _MOST_NODES = 1 << 20
@@ -169,7 +169,7 @@ class _Tree:
         )
         powers = (counts.sum() + 1.0) ** -np.arange(self._sums.most + 1)
         later, least = (powers[second] * counts).T, math.inf
-        step = max(1, 4 * _CELLS_PER_BATCH // len(second))
+        step = max(1, 16 * _CELLS_PER_BATCH // len(second))
         for start in range(0, len(first), step):
             losses = powers[first[start : start + step]] @ later
             least = min(least, losses.min())

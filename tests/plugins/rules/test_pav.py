@@ -124,7 +124,7 @@ def test_the_searches_agree_on_the_relatives(monkeypatch, name, options):
 def test_leximin_by_pairs_of_halves_in_many_batches(monkeypatch, counts):
     rule = RULES["leximin"]()
     elections = [scattered(seed, 40, 8, 3, 0.4, counts=counts) for seed in range(4)]
-    monkeypatch.setattr(pav_search, "_CELLS_PER_BATCH", 64)
+    monkeypatch.setattr(pav_search, "_CELLS_PER_BATCH", 16)
     paired = [rule.elect(election, Context()) for election in elections]
     monkeypatch.undo()
     monkeypatch.setattr(pav_search, "_MOST_PAIRS", 0)
