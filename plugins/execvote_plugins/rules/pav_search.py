@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from execvote import Candidate, Context, Election
-from execvote_plugins.rules.objectives import LevelByLevel, Levels
+from execvote_plugins.rules.objectives import LevelByLevel, Levels, NashProduct
 from execvote_plugins.rules.pav_sums import Best, Sums
 from execvote_plugins.toolkit.optima import Elected
 
@@ -26,6 +26,7 @@ _CELLS_PER_BATCH = 1 << 14  # larger arrays may get fresh pages each time, at fo
 _CELLS_WORTH_BOUNDING = 1 << 19
 _MOST_WAYS = 1 << 15
 _MOST_NODES = 1 << 20
+_BRIEF_TRY, _FEW_FOR_NASH = 1 << 16, 1_000  # nodes; ballots up to which the solver is quick
 # The solver is quicker for a long run of choices, unless ballots are many.
 _DEEP, _BALLOTS_PER_CHOICE = 20, 100
 _FLATTEST = 1e-30  # a slope that stands for 0
@@ -67,6 +68,9 @@ def search_optima(
     large = total * len(sums.counts) > _CELLS_WORTH_BOUNDING
     concave = weights[0] > 0 and (weights[:-1] >= weights[1:]).all()
     tree = _Tree(sums, weights if large and concave and not paired else None)
+    few = _FEW_FOR_NASH if isinstance(sums.objective, NashProduct) else _FEW_BALLOTS
+    brief = large and concave and not steep and len(sums.counts) < few
+    most_nodes = min(_MOST_NODES, _BRIEF_TRY) if brief else _MOST_NODES
     target, visited = -math.inf, 0
     best: dict[Levels, list[NDArray[np.int16]]] = {}
     stack = [tree.leximin_leaves() if paired else iter([tree.root])]
@@ -75,7 +79,7 @@ def search_optima(
             stack.pop()
             continue
         context.check_time()
-        if (visited := visited + len(nodes.path)) > _MOST_NODES and not persist:
+        if (visited := visited + len(nodes.path)) > most_nodes and not persist:
             return None
         if nodes.depth < len(ways):
             stack.append(tree.branches(nodes, target))
