@@ -105,7 +105,7 @@ class OutputFlags:
 
         inputs = source.input_files(files, options)
         if self.save:
-            outputs.require_record_path(self.save, inputs, overwrite=self.overwrite)
+            outputs.require_free("--save", self.save, inputs, overwrite=self.overwrite)
             inputs.append(self.save)
         for flag, page in ("--report", self.report), ("--declaration", self.declaration):
             if page:

@@ -36,6 +36,7 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="The ballots, in any 
 Axioms = Annotated[
     list[str] | None, typer.Option("--axiom", metavar="AXIOM", help="An axiom. Repeatable.")
 ]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a file that exists.")]
 
 
 DEFAULT_SECONDS = DefaultLimit(10)

@@ -10,13 +10,15 @@ from execvote import InputError
 from execvote_plugins.officer.record import is_record
 
 
-def require_record_path(path: Path, inputs: Iterable[Path], *, overwrite: bool) -> None:
-    """Refuse a `--save` that would fail, or would destroy something unasked."""
-    require_writable("--save", path, inputs)
+def require_free(flag: str, path: Path, others: Iterable[Path] = (), *, overwrite: bool) -> None:
+    """Refuse, before any work, a `path` that cannot be written or whose file would be lost.
+
+    `overwrite` allows a file that exists, but never one of the `others` that the command uses.
+    """
+    require_writable(flag, path, others)
     if not overwrite and path.exists() and path.stat().st_size:
         raise InputError(
-            f"--save {path}: this file exists, and a record may hold replacements that are "
-            "nowhere else. Choose another name, or add --overwrite."
+            f"{flag} {path}: this file exists. Choose another name, or add --overwrite."
         )
 
 
