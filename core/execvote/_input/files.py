@@ -111,11 +111,11 @@ def writing(path: Path) -> Iterator[None]:
         ) from error
 
 
-def write_file(path: Path, content: str | bytes | Iterable[str]) -> None:
+def write_file(path: Path, content: str | bytes | Iterable[str], *, private: bool = False) -> None:
     """Write `content`, whole or in parts, to `path`. Text becomes UTF-8, and folders are made.
 
-    It is atomic: a reader, or a crash, sees the old file or the new one. Raises `InputError` if the
-    disk refuses.
+    It is atomic: a reader, or a crash, sees the old file or the new one. A `private` file is its
+    owner's alone from its first byte. Raises `InputError` if the disk refuses.
     """
     with writing(path):
         target = path.resolve()
@@ -124,12 +124,14 @@ def write_file(path: Path, content: str | bytes | Iterable[str]) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(DRAFTS.replace("*", str(os.getpid())))
         try:
+            draft.unlink(missing_ok=True)  # one that a crash left behind would keep its mode
+            draft.touch(0o600 if private else 0o666, exist_ok=False)
             with draft.open("wb") as file:
                 for part in [content] if isinstance(content, str | bytes) else content:
                     file.write(part.encode(errors="replace") if isinstance(part, str) else part)
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
+            if target.exists() and not private:
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:

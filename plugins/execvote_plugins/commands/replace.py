@@ -1,16 +1,20 @@
 """`execvote replace`."""
 
 from itertools import zip_longest
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
+import attrs
 import typer
 
 from execvote import Allocation, ExecvoteError, InputError, Slate
 from execvote.host import Registry, Reply, Terminal, fold, located, match, require_file
 from execvote_plugins.commands.count import Declaration, Report
-from execvote_plugins.commands.flags import DEFAULT_SECONDS, Seconds, repeated
+from execvote_plugins.commands.flags import DEFAULT_SECONDS, Overwrite, Seconds, repeated
 from execvote_plugins.commands.verify import RecordFile
 from execvote_plugins.officer import wording
+
+if TYPE_CHECKING:
+    from execvote_plugins.officer.steps import Step
 
 
 def replace(
@@ -23,8 +27,8 @@ def replace(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="Who leaves, once for each --office. It picks her seat, and stops a repeated "
-            "command from striking her successor.",
+            help="Who leaves, once for each --office. It picks her seat, and is needed if she is "
+            "herself a replacement.",
         ),
     ] = None,
     report: Report = None,
@@ -37,30 +41,33 @@ def replace(
             show_default=False,
         ),
     ] = None,
+    overwrite: Overwrite = False,
     seconds: Seconds = None,
 ) -> Reply:
     """Strike an office's winner, elect a replacement, and add the step to the record.
 
     The other winners stay. One more round is run: the rule's own if it can resume, else one of
     greedy-pav. Several winners are all struck first, and their seats are then filled together.
-    Whoever was struck stays struck.
+    Whoever was struck stays struck. This election's earlier pages are replaced.
 
     Example: execvote replace record.json --office Defense --report result.html
     """
-    from execvote_plugins.officer import audit, explain, locks, outputs, record
+    from execvote_plugins.officer import audit, explain, locks, outputs, record, record_file, source
+    from execvote_plugins.officer.pages.result import is_own_page
     from execvote_plugins.officer.publish import prepare
     from execvote_plugins.officer.review import review
     from execvote_plugins.officer.steps import replacement
 
+    with located(path):
+        require_file(path)
+    outputs.require_writable("the record", path)
     with locks.exclusive(path, seconds):
-        with located(path):
-            require_file(path)
-        before, kept = record.sha256(path), record.load(path)
-        outputs.require_writable("the record", path)
-        if report:
-            outputs.require_page_path("--report", report, [path])
-        if declaration:
-            outputs.require_page_path("--declaration", declaration, filter(None, [path, report]))
+        kept, used = record_file.load(path), [path]
+        for kind, page in ("report", report), ("declaration", declaration):
+            if page:
+                own = is_own_page(page, kind, kept, source.sha256(path))
+                outputs.require_free(f"--{kind}", page, used, overwrite=overwrite or own)
+                used.append(page)
         with located(path):
             try:
                 steps = audit.redo(kept, registry, seconds or DEFAULT_SECONDS)
@@ -68,20 +75,15 @@ def replace(
                 message = f"{path} does not verify, so nobody is replaced: {mismatch}"
                 raise ExecvoteError(message) from mismatch
             seats = _seats(kept.poll.cast.slate, steps[-1].winners, office, winner)
+            if not winner:
+                _require_first_holders(steps, seats)
             steps.append(
                 replacement(steps, seats, registry, seconds or DEFAULT_SECONDS, one_office_each)
             )
         count, step = steps[0], steps[-1]
-
-        def require_unchanged() -> None:
-            if record.sha256(path) != before:
-                raise InputError(f"{path}: it changed meanwhile. Run the command again.")
-
-        kept = kept._replace(claims=record.results(steps))
-        reviewed = review(count, registry) if report else None
-        publication = prepare(kept, steps, reviewed, path, report, declaration)
-        require_unchanged()
-        written = publication.write()
+        kept = attrs.evolve(kept, **record.results(steps))
+        reviewed = review(count, registry) if report or declaration else None
+        written = prepare(kept, steps, reviewed, path, report, declaration).write()
     warnings = reviewed.warnings if reviewed else []
 
     def data() -> dict[str, Any]:
@@ -93,7 +95,7 @@ def replace(
             "rounds": [round_.to_json() for each in steps for round_ in each.rounds],
             "approvals": count.poll.approvals_json(),
             "reopened": list(step.reopened),
-            "replacements": kept.claims["replacements"],
+            "replacements": kept.replacements,
             **written.to_json(),
             "warnings": warnings,
         }
@@ -106,6 +108,16 @@ def replace(
         written.show(terminal)
 
     return Reply(data, show, warnings)
+
+
+def _require_first_holders(steps: "list[Step]", seats: list[str]) -> None:
+    """A command that is run twice must not strike the successor too."""
+    for seat, before in reversed(steps[-1].struck):
+        if seat in seats and (holder := steps[-1].winners[seat]):
+            raise InputError(
+                f'"{holder}" has already replaced "{before}" in "{seat}". If "{holder}" leaves '
+                "too, say so with --winner. Nothing is changed."
+            )
 
 
 def _seats(

@@ -14,7 +14,6 @@ from execvote_plugins.officer import wording
 
 if TYPE_CHECKING:
     from execvote_plugins.officer.record import Record
-    from execvote_plugins.officer.verify_files import Comparison
 
 RecordFile = Annotated[
     Path, typer.Argument(metavar="RECORD", help="A record that `count --save` wrote.")
@@ -42,7 +41,7 @@ def verify(
 
     Example: execvote verify record.json ballots.csv
     """
-    from execvote_plugins.officer import audit, effects, record, verify_files
+    from execvote_plugins.officer import audit, effects, record_file, source, verify_files
     from execvote_plugins.officer.settings import flag_names
     from execvote_plugins.toolkit.ballots.log import read_as_text
     from execvote_plugins.toolkit.ballots.options import as_flags
@@ -50,7 +49,7 @@ def verify(
     files, given = file or [], reading_flags.options() | poll_flags.options()
     if given and not files and "paper" not in given:
         raise InputError("these flags say how to read FILE. Name it too, or leave them out.")
-    kept, digest = record.load(path), record.sha256(path)
+    kept, digest = record_file.load(path), source.sha256(path)
     steps, difference, compared = [], None, None
     try:
         with located(path):
@@ -64,6 +63,7 @@ def verify(
         given = named | given | {k: v for k, v in (("blank", blank), ("aliases", aliases)) if v}
     if (files or poll_flags.paper) and not difference:
         compared = verify_files.compare(kept, path, files, given, registry)
+        changed = wording.listing(compared.changed)
         names = " and ".join(map(str, files or poll_flags.paper or ()))
         if compared.reads_otherwise:
             difference = (
@@ -74,8 +74,7 @@ def verify(
             )
         elif compared.difference:
             difference = f"{names} is not what {path} counted: {compared.difference}"
-            if compared.changed:
-                difference += f" The SHA-256 differs for {wording.listing(compared.changed)}."
+            difference += f" The SHA-256 differs for {changed}." if changed else ""
     warnings, terms = compared.warnings if compared else [], kept.poll.terms
     if terms.added:
         warnings.append(
@@ -88,21 +87,22 @@ def verify(
             "verified": difference is None,
             "difference": difference,
             "record_sha256": digest,
-            "rule": kept.settings["rule"],
+            "rule": kept.settings.rule,
             "voters": kept.poll.ballots,
             "turnout": kept.poll.turnout and kept.poll.turnout.to_json(),
             "fingerprint": terms.fingerprint,
             "added_to_terms": list(terms.added),
             "withdrawn_later": [{"office": o, "candidate": c} for o, c in terms.withdrawn_later],
-            "files": list(kept.files),
-            "input": dict(kept.input),
-            "accepted": kept.accepted and dict(kept.accepted),
-            "replacements": len(kept.claims["replacements"]),
+            "files": [attrs.asdict(file) for file in kept.files],
+            "input": attrs.asdict(kept.input)
+            | {"sha256": kept.ballot_files[0].sha256, "options": kept.options},
+            "accepted": kept.accepted and attrs.asdict(kept.accepted),
+            "replacements": len(kept.replacements),
             "winners": dict(steps[-1].winners) if steps else None,
             "file": compared
             and {
                 "same_ballots": compared.difference is None,
-                "same_sha256": compared.sha256 == kept.input["sha256"] and not compared.changed,
+                "same_sha256": not compared.changed,
                 "reads_otherwise": compared.reads_otherwise,
                 "sha256": compared.sha256,
             },
@@ -119,20 +119,24 @@ def verify(
             f"{steps[0].rule.label}{redone} gives what the record says.",
             "green",
         )
-        if compared:
-            terminal.say(_agreement(kept, files, compared))
+        if compared and compared.changed:
+            terminal.say(
+                f"The files hold the same ballots, but the SHA-256 differs for {changed}, as it "
+                "does after sorting a file or saving it again."
+            )
+        elif compared:
+            terminal.say("The very files that were counted give these ballots.")
         if poll_flags.terms:
             terminal.say(f"{poll_flags.terms} has the terms of this count.")
         if later := [f"{name} from {office}" for office, name in terms.withdrawn_later]:
             terminal.say(f"Withdrawn after the terms were fixed: {wording.listing(later)}.")
-        if kept.input["options"]:
-            terminal.say(f"The count read its ballots with {as_flags(kept.input['options'])}")
-        for entry in kept.input["read_as"]:
-            terminal.say(read_as_text(entry))
+        if kept.options:
+            terminal.say(f"The count read its ballots with {as_flags(kept.options)}")
+        for entry in kept.input.read_as:
+            terminal.say(read_as_text(attrs.asdict(entry)))
         if kept.accepted:
-            terminal.say(f"Its reading was in doubt, and was accepted: {kept.accepted['reason']}")
-            for doubt in kept.accepted["doubts"]:
-                terminal.say(str(doubt), bullet="- ")
+            stops = plural(kept.accepted.stops, "stop")
+            terminal.say(f"The officer overruled {stops}, with this reason: {kept.accepted.reason}")
         effects.show_turnout(kept.poll, terminal)
         wording.show_winners("Winners", steps[-1].winners, terminal)
         terminal.say()
@@ -161,22 +165,3 @@ def _against_terms(
     if flags.withdrawn and later.withdrawn(kept.poll.election.slate) != kept.poll.withdrawn:
         return "--withdrawn names other withdrawals than the record has.", files
     return None, files
-
-
-def _agreement(kept: "Record", files: list[Path], compared: "Comparison") -> str:
-    """A sentence on files that hold the record's ballots."""
-    resaved = "as it does after sorting a file or saving it again"
-    if compared.changed:
-        return (
-            "The files give the same ballots and turnout, but the SHA-256 of "
-            f"{wording.listing(compared.changed)} differs from the record's, {resaved}."
-        )
-    if kept.files:
-        names = wording.listing([file["name"] for file in kept.files])
-        return f"The very files that were counted give these ballots and this turnout: {names}."
-    if compared.sha256 == kept.input["sha256"]:
-        return f"{files[0]} is the very file that was counted, and holds these ballots."
-    return (
-        f"{files[0]} holds the same ballots, but its SHA-256 differs from that of the file that "
-        f"was counted, {resaved}."
-    )

@@ -6,7 +6,7 @@ from typing import Any
 from execvote import InputError, NotApplicable, Rule
 from execvote.host import Choice, Registry, fold, located
 from execvote_plugins.officer.poll import Poll
-from execvote_plugins.officer.record import Record, entries, results
+from execvote_plugins.officer.record import Record, RuleSettings, entries, results
 from execvote_plugins.officer.settings import ANY_TIME
 from execvote_plugins.officer.steps import Step, count, replacement
 from execvote_plugins.officer.stored_election import dumps
@@ -24,17 +24,15 @@ class Mismatch(Exception):
 
 def redo(record: Record, registry: Registry, seconds: float) -> list[Step]:
     """The count and each replacement. Raises `Mismatch` unless all are as `record` claims."""
-    rule, seed = _rule(record.settings, registry), record.settings["seed"]
+    rule, seed = _rule(record.settings, registry), record.settings.seed
     try:
         _require_sound_terms(record, rule, registry)
         _require_sound_turnout(record.poll)
-        if record.files and record.input["sha256"] not in (f["sha256"] for f in record.files):
-            raise Mismatch("input, sha256: it is that of none of the record's files.")
         steps = [count(record.poll, rule, seed, seconds)]
     except (InputError, NotApplicable) as error:
         raise Mismatch(f"the record has winners, but its settings give none: {error}") from error
-    _require_equal("count", record.claims["count"], results(steps)["count"])
-    claims, done = record.claims["replacements"], 0
+    _require_equal("count", record.count, results(steps)["count"])
+    claims, done = record.replacements, 0
     while done < len(claims):
         try:
             seats, one_each = _request(claims[done], steps[0].winners)
@@ -44,14 +42,14 @@ def redo(record: Record, registry: Registry, seconds: float) -> list[Step]:
         for entry in entries(steps[-1]):
             claim = claims[done] if done < len(claims) else _ABSENT
             _require_equal(f"replacement {(done := done + 1)}", claim, entry)
-    _require_equal("winners", record.claims["winners"], dict(steps[-1].winners))
+    _require_equal("winners", record.winners, dict(steps[-1].winners))
     return steps
 
 
 def _require_sound_terms(record: Record, rule: Choice[Rule], registry: Registry) -> None:
     """The fingerprint must be that of the terms, and the count must have followed them."""
     terms, slate = record.poll.terms, record.poll.election.slate
-    _require_equal("terms, fingerprint", record.claims.get("fingerprint"), terms.fingerprint)
+    _require_equal("terms, fingerprint", record.terms.fingerprint, terms.fingerprint)
     if not terms.content:
         return
     used: dict[str, Any] = {"rule": rule.name, "set": rule.options, "tie_break": rule.tie_break}
@@ -60,13 +58,13 @@ def _require_sound_terms(record: Record, rule: Choice[Rule], registry: Registry)
         stated["set"] = {**rule.options, **stated["set"]}
     _require_equal("settings", rule.table(), chosen_rule(stated, registry).table())
     if "seed" not in terms.added:
-        _require_equal("settings, seed", record.settings["seed"], terms.content.get("seed", 0))
+        _require_equal("settings, seed", record.settings.seed, terms.content.get("seed", 0))
     _require_equal("title", record.title, terms.content.get("title") or record.title)
-    used = {**record.input["options"], "one_office_each": slate.one_office_each}
+    used = {**record.options, "one_office_each": slate.one_office_each}
     for key in terms.content.keys() & _DECISIVE:
         _require_equal(key, used.get(key, _ABSENT), terms.content[key])
     accounted = {*terms.content, *terms.added, *ANY_TIME, *_GUESSED}.union(*terms.offices)
-    for key in sorted(record.input["options"].keys() - accounted):
+    for key in sorted(record.options.keys() - accounted):
         raise Mismatch(f'the count used "{key}", which is neither in the terms nor added to them.')
     for office in terms.offices:
         own = next((o for o in slate.declared if fold(o.name) == fold(office["name"])), None)
@@ -79,7 +77,7 @@ def _require_sound_terms(record: Record, rule: Choice[Rule], registry: Registry)
             _require_equal(f'office "{office["name"]}", {key}', found and found[key], office[key])
     if terms.slate:
         seats = list(slate.declared_as)
-        if "answers" in record.input["options"]:  # further columns were questions
+        if "answers" in record.options:  # further columns were questions
             del seats[len(terms.slate.declared_as) :]
         _require_equal("seats", seats, list(terms.slate.declared_as))
 
@@ -99,8 +97,8 @@ def _require_sound_turnout(poll: Poll) -> None:
         raise Mismatch("turnout: the number counted does not fit the ballots and their weights.")
 
 
-def _rule(settings: Mapping[str, Any], registry: Registry) -> Choice[Rule]:
-    name, package = settings["rule"], settings["package"]
+def _rule(settings: RuleSettings, registry: Registry) -> Choice[Rule]:
+    name, package = settings.rule, settings.package
     if package != "execvote" and fold(name) not in map(fold, registry.plugins("rules")):
         how = f"Add --plugin {package}" if package.endswith(".py") else f"Install {package}"
         raise InputError(
@@ -108,8 +106,8 @@ def _rule(settings: Mapping[str, Any], registry: Registry) -> Choice[Rule]:
             f"{how}, if you trust it."
         )
     with located("settings"):
-        own = {"name": name, "tie_break": settings["tie_break"]}
-        return registry.choose("rules", {**settings["options"], **own})
+        own = {"name": name, "tie_break": settings.tie_break}
+        return registry.choose("rules", {**settings.options, **own})
 
 
 def _request(claim: Any, offices: Mapping[str, object]) -> tuple[list[str], bool | None]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from execvote import Allocation, Candidate, Context, Election
 from execvote.host import Registry, promote
-from execvote_plugins.officer import sides, wording
+from execvote_plugins.officer import wording
 from execvote_plugins.officer.stages import Stage, elected
 
 
@@ -122,32 +122,20 @@ def _why(count: Stage, difference: Difference, score: Fraction | None) -> str:
         return (
             f"{approved} Of the other winners, {theirs}'s voters approve "
             f"{_mean(election, rival, others)} on average, and {ours}'s "
-            f"{_mean(election, winner, others)}.{_their_power(count, rival, winner)}"
+            f"{_mean(election, winner, others)}."
         )
     rounds = count.outcome.rounds
     index = next(i for i, step in enumerate(rounds) if step.office == office)
     earlier = [Candidate(step.office, step.candidate) for step in rounds[:index]]
-    result = (
-        f"{ours} led by {wording.number(rounds[index].score)} points to {wording.number(score)}"
-    )
-    if score == rounds[index].score:
+    won = rounds[index].score
+    result = f"{ours} led by {wording.number(won, score)} points to {wording.number(score, won)}"
+    if score == won:
         result = f"they tied at {wording.number(score)}, and the tie went to {ours}"
     return (
         f"{approved} By round {index + 1}, {theirs}'s voters had "
         f"{_mean(election, rival, earlier)} winners on average and {ours}'s "
         f"{_mean(election, winner, earlier)}. Weighed by their winners, {result}."
     )
-
-
-def _their_power(count: Stage, rival: Candidate, winner: Candidate) -> str:
-    """A sentence on the power that each one's voters have from other offices, if it is unequal."""
-    election = count.election
-    if election.power_setting == "equal" or not election.approvals[winner]:
-        return ""
-    elsewhere = {**count.outcome.winners, winner.office: None}
-    groups = election.approvers[rival], election.approvers[winner]
-    theirs, ours = sides.power_shares(election, elsewhere, groups)
-    return f" Those hold {theirs:.1%} and {ours:.1%} of all power."
 
 
 def _mean(election: Election, candidate: Candidate, winners: list[Candidate]) -> str:

@@ -1,36 +1,80 @@
 """A count's review and its replacements in sentences, for the terminal and the page alike."""
 
-from execvote import Allocation
+import math
+from collections.abc import Iterator
+
+from execvote import Allocation, Candidate
 from execvote.host import Terminal, plural
 from execvote_plugins.officer import effects, wording
 from execvote_plugins.officer.comparison import Comparison, Difference
-from execvote_plugins.officer.review import AXIOM, Fairness, Review, remedy
+from execvote_plugins.officer.review import AXIOM, Fairness, Review, remedy, shortfall_text
 from execvote_plugins.officer.stages import Stage, elected
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.officer.ties import Tie
 
 _HOLDS = {
-    AXIOM: "A group that agrees on some offices is due its share of them, rounded down, and every "
-    "such group has a member with that many winners.",
-    "power-pjr": "A third of the voters is due as much power as the 3rd, 6th, 9th... heaviest of "
-    "the offices on which it agrees, and so for any other share. Every such group has it.",
-    "power-ejr": "A group that agrees on some offices is due its share of their power, and every "
-    "such group has a member who is within one office of that, by her own measure of power.",
+    AXIOM: "Every group got its due of winners. A third of the voters who agree on three seats are "
+    "due one of them, and so for any share: some member of each group approves that many winners.",
+    "power-pjr": "Every group got its due of power. A third of the voters are due as much as the "
+    "3rd, 6th, 9th... heaviest of the offices on which they agree, and so for any share.",
+    "power-ejr": "Every group got its due of power. Some member of it is within one office of the "
+    "group's share of the offices on which it agrees, by her own measure of power.",
 }
-SIDES = (
-    "The voters of the most approved candidate form the first side, and each further side is "
-    "formed in that way from the voters left. A side has the power of the offices whose winners "
-    "its members approve, on average. Sides may approve the same winner, so shares may overlap."
-)
 
 
-def round_texts(count: Step, review: Review | None) -> list[str]:
-    """Each round, with what is known of its tie."""
-    ties = {tie.round: _tie_text(count, tie) for tie in (review and review.ties) or ()}
-    return [
-        f"{wording.round_text(step, count.by_lot)} {ties.get(number, '')}".rstrip()
-        for number, step in enumerate(count.rounds, 1)
-    ]
+def round_texts(count: Step, review: Review) -> list[str]:
+    """Each round, with who could no longer win it and what is known of its tie."""
+    ties = {tie.round: _tie_text(count, tie) for tie in review.ties or ()}
+    elsewhere, texts = _elected_elsewhere(count), []
+    for number, step in enumerate(count.rounds, 1):
+        parts = wording.round_text(step, count.by_lot), elsewhere.get(step.office), ties.get(number)
+        texts.append(" ".join(filter(None, parts)))
+    return texts
+
+
+def surprises(count: Step, review: Review) -> dict[str, str]:
+    """Why, for each seat that approvals alone would have given to somebody else."""
+    poll, found = count.poll, _elected_elsewhere(count)
+    for difference in review.comparison.differences if review.comparison else ():
+        earlier = found.get(difference.office, "")
+        if not (earlier and difference.independent and difference.independent in earlier):
+            found[difference.office] = f"{earlier} {difference_text(difference)}".strip()
+    for seat, rivals in _more_approved(count):
+        rival = next((rival for rival in rivals if rival not in poll.withdrawn), rivals[0])
+        approvals = poll.votes.text(poll.support[rival], "approval")
+        why = "the rule also weighs who else has won"
+        why = "has withdrawn" if rival in poll.withdrawn else why
+        found.setdefault(seat, f"{rival.name} has {approvals}, which is more, but {why}.")
+    return {seat: found[seat] for seat in count.winners if seat in found}
+
+
+def _more_approved(count: Step) -> Iterator[tuple[str, list[Candidate]]]:
+    """Each seat whose winner has fewer approvals than some who lost there, and those, best first."""
+    slate, support = count.election.slate, count.poll.support
+    for office in slate.declared:
+        holders = {count.winners[seat]: seat for seat in slate.seats[office.name]}
+        losers = [Candidate(office.name, n) for n in office.candidates if n not in holders]
+        losers.sort(key=lambda loser: -support[loser])
+        for name, seat in holders.items():
+            own = support[Candidate(office.name, name)] if name else math.inf
+            if ahead := [loser for loser in losers if support[loser] > own]:
+                yield seat, ahead
+
+
+def _elected_elsewhere(count: Step) -> dict[str, str]:
+    """A sentence for each seat that a more approved candidate lost by winning another office."""
+    poll, person = count.poll, count.election.slate.person
+    holds = {person[Candidate(seat, name)]: seat for seat, name in count.winners.items() if name}
+    texts = {
+        seat: " ".join(
+            f"{c.name} has more approvals for {c.office} ({poll.votes.figure(poll.support[c])}), "
+            f"but won {holds[person[c]]}, and can hold only one office."
+            for c in rivals
+            if person[c] in holds and c not in poll.withdrawn
+        )
+        for seat, rivals in _more_approved(count)
+    }
+    return {seat: text for seat, text in texts.items() if text}
 
 
 def _tie_text(count: Step, tie: Tie) -> str:
@@ -66,35 +110,39 @@ def difference_text(difference: Difference) -> str:
     return f"{office} would go to {independent or 'nobody'}, not {winner or 'nobody'}. {why}"
 
 
-def comparison_text(joint: Stage, comparison: Comparison) -> str:
+def comparison_text(count: Step, joint: Stage, comparison: Comparison) -> str:
     votes, ours = joint.votes, comparison.unrepresented
     verb = "has" if votes.of(ours) == 1 else "have"
     left = f"{votes.figure(ours)} of the {votes.text(joint.election.voters)} {verb} no winner"
     if not ours:
         left = "every voter has a winner"
-    usual = "A separate election for each office (the rule independent)"
-    if joint.rule.name == "independent" and not comparison.differences:
-        text = f"This count is a separate election for each office. In it, {left}."
-    elif not comparison.differences:
-        text = f"{usual} gives the same winners. Either way, {left}."
-    else:
+    usual = "A separate election for each office"
+    if _elected_elsewhere(count):
+        usual = "Going by approvals alone, with one office for each person,"
+    if comparison.differences:
         text = (
             f"{usual} changes {plural(len(comparison.differences), 'winner')}. In this count "
-            f"{left}; with separate elections, "
-            f"{votes.figure(comparison.unrepresented_by_independent)} would have none."
+            f"{left}; in that one, {votes.figure(comparison.unrepresented_by_independent)} would "
+            "have none."
         )
+    elif joint.rule.name == "independent":
+        text = f"This count goes by approvals alone. In it, {left}."
+    else:
+        text = f"{usual} gives this result too. Either way, {left}."
     if comparison.blank:
         text += f" That includes {votes.figure(comparison.blank)} with no mark that counts here."
     return text
 
 
-def fairness_text(count: Step, fairness: Fairness) -> str:
+def fairness_text(joint: Stage, fairness: Fairness) -> str:
+    """A verdict in the members' words."""
     axiom, verdict, _ = fairness
+    if verdict.witness:
+        return f"A group got less than its due. {shortfall_text(joint, axiom, verdict.witness)}"
     if verdict.status == "holds":
-        return f"{axiom} holds. {_HOLDS[axiom]}"
-    if verdict.status == "violated":
-        return f"{axiom} is violated. {verdict.explanation} {remedy(count, fairness)}"
-    return f"{axiom} is undecided: {verdict.reason}"
+        return _HOLDS[axiom]
+    what = "winners" if axiom == AXIOM else "power"
+    return f"Whether every group got its due of {what} could not be checked in the time allowed."
 
 
 def scope_text(count: Step) -> str:
@@ -151,17 +199,14 @@ def show_review(count: Step, review: Review, terminal: Terminal) -> None:
         return
     if review.comparison:
         terminal.heading("Against separate elections")
-        terminal.say(f"{scope_text(count)} {comparison_text(joint, review.comparison)}".strip())
+        compared = comparison_text(count, joint, review.comparison)
+        terminal.say(f"{scope_text(count)} {compared}".strip())
         for difference in review.comparison.differences:
             terminal.say(difference_text(difference), bullet="- ")
     for heading, fairness in ("Fairness", review.fairness), ("Power", review.power):
         if fairness:
-            terminal.heading(heading)
             status = fairness.verdict.status
+            terminal.heading(f"{heading} ({fairness.axiom}: {status})")
+            advice = f" {remedy(count, fairness)}" if status == "violated" else ""
             style = "" if status == "holds" else wording.VERDICT_STYLES[status]
-            terminal.say(fairness_text(count, fairness), style)
-    if review.sides:
-        terminal.say()
-        terminal.say(SIDES)
-        header = ["side", "share of votes", "share of power"]
-        terminal.table(header, [side.cells(joint) for side in review.sides])
+            terminal.say(fairness_text(joint, fairness) + advice, style)

@@ -10,8 +10,7 @@ import attrs
 from execvote import Format, InputError, Reading
 from execvote.host import Choice, Registry, fold, guess_encoding, read_file
 from execvote_plugins.officer.poll import Poll, Turnout
-from execvote_plugins.officer.record import sha256
-from execvote_plugins.officer.source import several
+from execvote_plugins.officer.source import several, sha256
 from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.terms import Terms, unopposed
 from execvote_plugins.toolkit.ballots.cleaning import CleanReading

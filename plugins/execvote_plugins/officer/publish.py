@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from execvote import InputError
 from execvote.host import Terminal, write_file
-from execvote_plugins.officer.record import Record, encode
+from execvote_plugins.officer.record import Record
+from execvote_plugins.officer.record_file import encode
 from execvote_plugins.officer.review import Review
 from execvote_plugins.officer.steps import Step
 
@@ -32,8 +33,8 @@ class Published(NamedTuple):
             terminal.verbatim(f"Record: {self.record}")
             terminal.verbatim(f"Its SHA-256: {self.record_sha256}")
             terminal.say(
-                "It shows every distinct ballot. Publish no second record of this election whose "
-                "ballots differ: if by one member, the two show her vote."
+                "It is the auditors' copy, and only you may read it. Announce its SHA-256, but "
+                "never publish the record: a ballot's pattern or weight can show whose it is."
             )
         if self.report:
             terminal.verbatim(f"Page: {self.report}")
@@ -58,7 +59,7 @@ class Publication(NamedTuple):
             for number, (path, text) in enumerate(self.pages.items()):
                 drafts.enter_context(_held_back(path, text, number))
             if self.paths.record:
-                write_file(self.paths.record, self.record)
+                write_file(self.paths.record, self.record, private=True)
         return self.paths
 
 
@@ -72,7 +73,7 @@ def prepare(
 ) -> Publication:
     """Make the files for `save`, `report` and `declaration`, which may be slow, but write none.
 
-    The report needs `review`, and the declaration needs `save`.
+    A page needs `review`, and the declaration needs `save` too.
     """
     content = encode(record) if save else b""
     digest = hashlib.sha256(content).hexdigest() if save else None
@@ -80,12 +81,11 @@ def prepare(
     if report or declaration:
         from execvote_plugins.officer.pages import result
 
+        assert review is not None
         if report:
-            assert review is not None
             pages[report] = result.result_page(record, steps, review, digest)
         if declaration:
-            assert digest is not None
-            pages[declaration] = result.declaration_page(record, steps, digest)
+            pages[declaration] = result.declaration_page(record, steps, review, digest)
     return Publication(Published(save, digest, report, declaration), content, pages)
 
 

@@ -1,97 +1,194 @@
-"""The record of a count: a JSON file from which anyone can redo it. See docs/count-records.md."""
+"""The record of a count: all that an auditor needs to redo it. See docs/count-records.md."""
 
-import hashlib
-import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from execvote import Candidate, InputError, Round
-from execvote.host import exact, located, read_text, require_file, require_version
-from execvote_plugins.officer import stored_election, terms_file
+import attrs
+
+from execvote import Candidate, InputError, Reading, Round
+from execvote.host import exact, fold, located
+from execvote_plugins.officer import source, stored_election, terms_file
 from execvote_plugins.officer.poll import Poll, Turnout
+from execvote_plugins.officer.source import FILE_OPTIONS, UNRECORDED, InputFile
 from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.steps import Step
-from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.officer.terms import Terms
+from execvote_plugins.toolkit import election_file
 
-KIND = "execvote count record"
-VERSION = 3
-"""The version that is written. Older ones are migrated as they are read."""
-
-_KEYS = {
-    "title": str,
-    "winners": dict,
-    "settings": dict,
-    "input": dict,
-    "count": dict,
-    "replacements": list,
-    "election": dict,
-}
-_SINCE_VERSION_2 = {
-    "accepted": dict,
-    "files": list,
-    "terms": dict,
-    "turnout": dict,
-    "weight_unit": str,
-}
-_TERMS = {"content": dict, "withdrawn_later": list, "added": list}
-_FILE = {"role": str, "name": str, "sha256": str}
-_ACCEPTED = {"reason": str, "doubts": list}
-_SETTINGS = {"rule": str, "options": dict, "package": str, "tie_break": str, "seed": int}
-_INPUT = {"sha256": str, "format": str, "options": dict, "read_as": list, "lenient": bool}
-_READ_AS = {"office": str, "marks": int}
-_JSON_TYPES: dict[type, str] = {
-    type(None): "a name or null",
-    bool: "true or false",
-    str: "text",
-    int: "a whole number",
-    dict: "an object",
-    list: "a list",
-}
-_RESTORE = "The record is damaged or was edited. Use an earlier copy."
+FEW = 5
+"""A weight is rare if fewer ballots share it."""
 
 
-class Record(NamedTuple):
-    """What a count starts from, and what it `claims` to have given (as `results` makes it).
+@attrs.frozen
+class RuleSettings:
+    """The rule, the `package` that it came from, and how it broke ties."""
 
-    `accepted` has the doubts on the reading that the officer overruled, and her reason. `files`
-    has the role, name and hash of each input. It is empty for a count of one file with no terms,
-    whose record keeps neither terms nor turnout.
+    rule: str
+    options: dict[str, Any]
+    package: str
+    tie_break: str
+    seed: int
+
+
+@attrs.frozen
+class ReadAs:
+    """So many `marks` with another text were read as the nominee `name`, or as no mark."""
+
+    office: str
+    name: str | None
+    marks: int
+
+
+@attrs.frozen
+class Input:
+    """How the files were read. A `lenient` count left out whatever it could not explain."""
+
+    format: str
+    options: dict[str, Any]
+    read_as: list[ReadAs]
+    lenient: bool
+
+
+@attrs.frozen
+class Accepted:
+    """The officer's `reason` to overrule so many `stops`.
+
+    A stop may quote a voter, so only a migrated record has their text, as `doubts`.
     """
 
+    reason: str
+    stops: int
+    doubts: list[str]
+
+
+@attrs.frozen
+class StoredTerms:
+    """The fields of `Terms`, and the fingerprint that they claim to have."""
+
+    fingerprint: str | None
+    content: dict[str, Any]
+    withdrawn_later: list[tuple[str, str]]
+    added: list[str]
+    later: dict[str, str]
+
+
+@attrs.frozen
+class Weights:
+    """The weight of one voter in `ballots`, and whether a `rare` one would show in the sums."""
+
+    unit: str
+    rare: bool
+
+
+@attrs.frozen(slots=False)
+class Record:
+    """A record as its file has it. `winners`, `count` and `replacements` are what it claims."""
+
     title: str
-    settings: Mapping[str, Any]
-    input: Mapping[str, Any]
-    poll: Poll
-    claims: Mapping[str, Any]
-    accepted: Mapping[str, Any] | None = None
-    files: Sequence[Mapping[str, str]] = ()
+    winners: dict[str, Any]
+    settings: RuleSettings
+    files: list[InputFile]
+    input: Input
+    accepted: Accepted | None
+    turnout: dict[str, Any] | None
+    weights: Weights | None
+    terms: StoredTerms
+    count: dict[str, Any]
+    replacements: list[Any]
+    election: dict[str, Any]
+    ballots: list  # type: ignore[type-arg]  # bare, so that a million are not checked one by one
 
+    @property
+    def ballot_files(self) -> list[InputFile]:
+        return [file for file in self.files if file.has_ballots]
 
-def sha256(path: Path) -> str:
-    """A file's hash. A folder's is that of a line "HASH  NAME" for each file but hidden ones."""
-    if path.is_dir():
-        names = sorted(p.relative_to(path).as_posix() for p in path.rglob("*") if p.is_file())
-        lines = (f"{sha256(path / name)}  {name}\n" for name in names if "/." not in f"/{name}")
-        return hashlib.sha256("".join(lines).encode(errors="surrogateescape")).hexdigest()
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    @property
+    def options(self) -> dict[str, Any]:
+        """The reading options, with those that name files."""
+        options = dict(self.input.options)
+        for role in FILE_OPTIONS:
+            if names := [file.name for file in self.files if file.role == role]:
+                options[role] = names if role == "paper" or names[1:] else names[0]
+        return options
+
+    @cached_property
+    def poll(self) -> Poll:
+        """What the count started from. Raises `InputError` if the record does not make one."""
+        if not self.ballot_files:
+            raise InputError("files: none of them has ballots.")
+        with located("terms"):
+            stored = self.terms
+            content = stored.content and terms_file.checked(stored.content)
+            withdrawn = tuple(Candidate(*pair) for pair in stored.withdrawn_later)
+            terms = Terms(content, withdrawn, tuple(stored.added))
+        with located("weights"):
+            unit = exact(self.weights.unit) if self.weights else None
+            if unit is not None and unit != Fraction(1, unit.denominator):
+                raise InputError('the unit must be "1" or a part such as "1/10".')
+        cast = stored_election.parse(self.election, self.ballots)
+        return Poll(cast, terms, self._turnout(), Votes(unit))
+
+    def _turnout(self) -> Turnout | None:
+        if self.turnout is None and self.input.lenient and not self.terms.content:
+            return None
+        table = self.turnout or {}
+        turnout = Turnout(*map(table.get, Turnout._fields))
+        numbers = [n for k, n in turnout._asdict().items() if n or k not in ("roll", "quorum")]
+        if not all(type(n) is int and n >= 0 for n in numbers) or turnout.to_json() != table:
+            raise InputError("turnout: its numbers are incomplete or disagree.")
+        return turnout
 
 
 def new_record(
-    count: Step, title: str, input_: Mapping[str, Any], files: Sequence[Mapping[str, str]] = ()
+    count: Step,
+    reading: Reading,
+    files: Sequence[Path],
+    options: Mapping[str, Any],
+    *,
+    title: str,
+    save: Path | None,
 ) -> Record:
-    rule = count.rule
-    settings = {
-        "rule": rule.name,
-        "options": rule.options,
-        "package": Path(rule.origin.package).name,  # a loose file's folder may name its owner
-        "tie_break": rule.tie_break,
-        "seed": count.seed,
-    }
-    return Record(title, settings, input_, count.poll, results([count]), files=files)
+    """The record of `count`, whose `reading` is that of `files` with `options`."""
+    rule, poll, terms = count.rule, count.poll, count.poll.terms
+    package = Path(rule.origin.package).name  # a loose file's folder may name its owner
+    folder = (save or source.first_file(files, options)).resolve().parent
+    companions = list(map(Path, reading.details.get("also_read", ())))
+    read_as = [ReadAs(**entry) for entry in reading.details.get("read_as", ())]
+    stops = len(reading.unsettled)
+    sharing = getattr(reading, "ballots_by_weight", {}).values()
+    rare = len(sharing) > 1 and min(sharing) < FEW
+    return Record(
+        title=title,
+        settings=RuleSettings(rule.name, dict(rule.options), package, rule.tie_break, count.seed),
+        files=source.describe(files, options, companions, folder),
+        input=Input(reading.format, _kept_options(options, reading), read_as, lenient=False),
+        accepted=Accepted(options["accept"], stops, []) if stops else None,
+        turnout=poll.turnout and poll.turnout.to_json(),
+        weights=None if poll.votes.unit is None else Weights(str(poll.votes.unit), rare),
+        terms=StoredTerms(
+            terms.fingerprint, dict(terms.content), [*terms.withdrawn_later], [*terms.added], {}
+        ),
+        election=election_file.head(poll.cast),
+        ballots=stored_election.ballot_lines(poll.cast),
+        **results([count]),
+    )
+
+
+def _kept_options(options: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+    """A guessed encoding is kept as if it had been given, since a later guess may differ."""
+    guessed = reading.details.get("encodings", {})
+    # A guess for one of several lists is no guess for the others.
+    single = {k for k in guessed if not isinstance(options.get(k.removesuffix("_encoding")), list)}
+    if "files" in reading.details:
+        single.discard("encoding")
+    if "paper_voters" in options:
+        single.discard("roll_encoding")
+    left_out = (*UNRECORDED, *FILE_OPTIONS, "accept")
+    kept = {key: value for key, value in options.items() if fold(key) not in left_out}
+    return kept | {key: guessed[key] for key in sorted(single)}
 
 
 def results(steps: Sequence[Step]) -> dict[str, Any]:
@@ -131,179 +228,3 @@ def entries(step: Step) -> list[dict[str, Any]]:
 def _round(round_: Round) -> dict[str, Any]:
     full = round_.to_json()
     return {key: full[key] for key in ("office", "candidate", "score", "tied_with")}
-
-
-def encode(record: Record) -> bytes:
-    """The file. The same record always gives the same bytes."""
-    return b"".join(part.encode(errors="backslashreplace") for part in _parts(record))
-
-
-def _parts(record: Record) -> Iterator[str]:
-    newer = _since_version_2(record)
-    front = {
-        "kind": KIND,
-        "version": VERSION,
-        "title": record.title,
-        "winners": record.claims["winners"],
-        "settings": record.settings,
-        "input": record.input,
-        **newer,
-        "count": record.claims["count"],
-        "replacements": record.claims["replacements"],
-    }
-    yield "{\n"
-    for key, value in front.items():
-        yield f"  {dumps(key)}: {_layout(value, '  ')},\n"
-    yield '  "election": {\n'
-    for key, value in stored_election.head(record.poll.cast).items():
-        yield f"    {dumps(key)}: {_layout(value, '    ')},\n"
-    yield '    "ballots": ['
-    for number, line in enumerate(stored_election.ballot_lines(record.poll.cast)):
-        yield f"{',' if number else ''}\n      {line}"
-    yield "\n    ]\n  }\n}\n"
-
-
-def _since_version_2(record: Record) -> dict[str, Any]:
-    poll, terms = record.poll, record.poll.terms
-    keys: dict[str, Any] = {"accepted": record.accepted} if record.accepted else {}
-    if record.files and poll.turnout:
-        keys |= {"files": record.files, "turnout": poll.turnout.to_json()}
-    if terms.content or terms.withdrawn_later:
-        keys["terms"] = {
-            "fingerprint": terms.fingerprint,
-            "content": terms.content,
-            "withdrawn_later": terms.withdrawn_later,
-            "added": terms.added,
-        }
-    return keys | ({} if poll.votes.unit is None else {"weight_unit": str(poll.votes.unit)})
-
-
-def _layout(value: Any, margin: str) -> str:
-    """JSON with one entry a line, down to the entries that fit a line."""
-    text, inner = dumps(value), margin + "  "
-    if len(margin) + len(text) <= 100 or not isinstance(value, dict | list | tuple):
-        return text
-    if isinstance(value, dict):
-        lines = [f"{inner}{dumps(key)}: {_layout(item, inner)}" for key, item in value.items()]
-    else:
-        lines = [inner + _layout(item, inner) for item in value]
-    return text[0] + "\n" + ",\n".join(lines) + "\n" + margin + text[-1]
-
-
-def is_record(path: Path) -> bool:
-    """Whether `path` starts as a record does."""
-    try:
-        require_file(path)
-    except InputError:
-        return False
-    with path.open("rb") as file:
-        start = file.read(200).lstrip()
-    return start.startswith(b"{") and dumps(KIND).encode() in start
-
-
-def load(path: Path) -> Record:
-    """The record in `path`. Its form is checked here, and its truth by `audit.redo`."""
-    with located(path):
-        content = _parse_json(read_text(path))
-        if not isinstance(content, dict) or content.pop("kind", None) != KIND:
-            raise InputError("this is not a count record. Make one with `execvote count --save`.")
-        require_version(version := content.pop("version", None), VERSION, "count record")
-        newer = {k: kind for k, kind in _SINCE_VERSION_2.items() if version > 1 and k in content}
-        _require_keys(content, _KEYS | newer)
-        if version < 3:  # its count left out what it could not explain, and struck other names
-            content["input"] = {**content["input"], "read_as": [], "lenient": True}
-        for key, kinds in ("settings", _SETTINGS), ("input", _INPUT), ("accepted", _ACCEPTED):
-            if key in content:
-                with located(key):
-                    _require_keys(content[key], kinds)
-        with located("read_as"):
-            for entry in content["input"]["read_as"]:
-                own = entry if isinstance(entry, dict) else {}
-                _require_keys(own, _READ_AS | {"name": str if own.get("name") else type(None)})
-        with located("election"):
-            election = stored_election.parse(content["election"])
-        with located("files"):
-            for file in content.get("files", ()):
-                _require_keys(file if isinstance(file, dict) else {}, _FILE)
-        claims = {key: content[key] for key in ("count", "replacements", "winners")}
-        claims["fingerprint"] = content.get("terms", {}).pop("fingerprint", None)
-        poll = Poll(election, _terms(content), _turnout(content), _votes(content))
-    return Record(
-        content["title"],
-        content["settings"],
-        content["input"],
-        poll,
-        claims,
-        content.get("accepted"),
-        content.get("files", ()),
-    )
-
-
-def _terms(content: Mapping[str, Any]) -> Terms:
-    if (table := content.get("terms")) is None:
-        return Terms()
-    with located("terms"):
-        _require_keys(table, _TERMS)
-        later, added = table["withdrawn_later"], table["added"]
-        pairs = all(type(pair) is list and list(map(type, pair)) == [str, str] for pair in later)
-        if not pairs or not set(map(type, added)) <= {str} or "turnout" not in content:
-            raise InputError(f"they are incomplete. {_RESTORE}")
-        withdrawn = tuple(Candidate(*pair) for pair in later)
-        return Terms(terms_file.checked(table["content"]), withdrawn, tuple(added))
-
-
-def _turnout(content: Mapping[str, Any]) -> Turnout | None:
-    if "turnout" not in content and not content.get("files"):
-        return None
-    table = content.get("turnout", {})
-    turnout = Turnout(*map(table.get, Turnout._fields))
-    optional = ("roll", "quorum")
-    numbers = [n for key, n in turnout._asdict().items() if n is not None or key not in optional]
-    sound = all(type(number) is int and number >= 0 for number in numbers)
-    if not sound or turnout.to_json() != table or not content.get("files"):
-        raise InputError(
-            f"turnout: its numbers or its files are incomplete or disagree. {_RESTORE}"
-        )
-    return turnout
-
-
-def _votes(content: Mapping[str, Any]) -> Votes:
-    with located("weight_unit"):
-        unit = exact(content["weight_unit"]) if "weight_unit" in content else None
-        if unit is not None and unit != Fraction(1, unit.denominator):
-            raise InputError(f'it must be "1" or a part such as "1/10". {_RESTORE}')
-    return Votes(unit)
-
-
-def _parse_json(text: str) -> Any:
-    if not text.lstrip().startswith("{"):
-        return None
-    shared: dict[tuple[str, ...], tuple[str, ...]] = {}
-
-    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        result = dict(pairs)
-        if len(result) < len(pairs):  # a reader would see the first value, and we the last
-            raise InputError(f"an object has the same key twice. {_RESTORE}")
-        if type(approves := result.get("approves")) is dict and "count" in result:
-            for office, names in approves.items():  # equal lists of names share their memory
-                if type(names) is list:
-                    approves[office] = shared.setdefault(key := tuple(names), key)
-        return result
-
-    try:
-        return json.loads(text, object_pairs_hook=table)
-    except InputError:
-        raise
-    except (ValueError, TypeError, RecursionError) as error:
-        raise InputError(f"not a record's JSON: {error}. {_RESTORE}") from error
-
-
-def _require_keys(table: Mapping[str, Any], kinds: Mapping[str, type]) -> None:
-    for key, kind in kinds.items():
-        if key not in table:
-            raise InputError(f'the key "{key}" is missing. {_RESTORE}')
-        if type(table[key]) is not kind:
-            raise InputError(f'"{key}" must be {_JSON_TYPES[kind]}. {_RESTORE}')
-    for key in table:
-        if key not in kinds:
-            raise InputError(f'the key "{key}" does not belong here. {_RESTORE}')

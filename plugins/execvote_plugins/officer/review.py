@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
+
+import attrs
 
 from execvote import Context, ExecvoteError, OutOfTime, PluginError, Verdict, Witness
 from execvote.host import DefaultLimit, Registry
@@ -118,6 +121,21 @@ def remedy(count: Step, fairness: Fairness) -> str:
     return f"The rules {wording.listing(rules)} guarantee it{proviso}."
 
 
+def shortfall_text(joint: Stage, axiom: str, witness: Witness) -> str:
+    """Who got less than their due, in the members' words."""
+    votes, election = joint.votes, joint.election
+    agreed = [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
+    who = "A group of" if votes.unit is None else "Members with"
+    due, got = (wording.number(Fraction(figure or 0)) for figure in (witness.due, witness.got))
+    short = f"They are due {due} of the winners, but none of them approves more than {got}."
+    if axiom != AXIOM:
+        short = f"They are due offices with a power of {due}, but get {got}."
+    return (
+        f"{who} {votes.figure(election.size(witness.group))} of the "
+        f"{votes.text(election.voters)} agreed on {wording.some(agreed)}. {short}"
+    )
+
+
 def _in_parts(count: Step) -> bool:
     """Whether some offices came first, so that the rule's guarantees do not cover the result."""
     return len(count.stages) > 1
@@ -151,25 +169,11 @@ def _check(count: Step, joint: Stage, name: str, registry: Registry, seconds: fl
         return Fairness(name, Verdict("undecided", reason=str(error)), [])
     if witness is None:
         return Fairness(name, Verdict("holds", vacuous=None), [])
-    if joint.votes.unit is not None:
-        witness = _in_votes(witness, joint)
+    if joint.votes.unit is not None:  # the axiom takes each unit of weight for a voter
+        witness = attrs.evolve(witness, explanation=shortfall_text(joint, name, witness))
     rules = _guarantors(joint, name, registry)
     others = [rule for rule in rules if rule != count.rule.name or _in_parts(count)]
     return Fairness(name, Verdict("violated", witness), others)
-
-
-def _in_votes(witness: Witness, joint: Stage) -> Witness:
-    """`witness` in other words, since the axiom takes each unit of weight for a voter."""
-    votes, election = joint.votes, joint.election
-    agreed = wording.some(
-        [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
-    )
-    explanation = (
-        f"Members with {votes.figure(election.size(witness.group))} of the "
-        f"{votes.text(election.voters)} agree on {agreed}. They are due {witness.due}, and get "
-        f"{witness.got}."
-    )
-    return Witness(explanation, witness.group, witness.agree, witness.due, witness.got)
 
 
 def _guarantors(joint: Stage, axiom: str, registry: Registry) -> list[str]:

@@ -33,12 +33,6 @@ class Side(NamedTuple):
             "share_of_power": self.power,
         }
 
-    def cells(self, joint: Stage) -> list[str]:
-        who = (
-            f"for {self.candidate.name} ({self.candidate.office})" if self.candidate else "the rest"
-        )
-        return [who, f"{self.voters / joint.election.voters:.1%}", f"{self.power:.1%}"]
-
 
 def shares(joint: Stage) -> list[Side]:
     """The largest sides, each formed around the candidate whom most remaining voters approve."""
@@ -54,11 +48,11 @@ def shares(joint: Stage) -> list[Side]:
         left &= ~election.approvers[candidate]
     if left:
         groups[None] = left
-    power = power_shares(election, joint.outcome.winners, groups.values())
+    power = _power_shares(election, joint.outcome.winners, groups.values())
     return list(map(Side, groups, map(election.size, groups.values()), power))
 
 
-def power_shares(election: Election, winners: Allocation, groups: Iterable[Group]) -> list[float]:
+def _power_shares(election: Election, winners: Allocation, groups: Iterable[Group]) -> list[float]:
     """For each group, the share of all power that its members' `winners` hold, on average."""
     won = election.utilities(winners).astype(object) * election.counts
     totals = election.power_array[0].sum(axis=1)

@@ -1,19 +1,62 @@
-"""The files behind a record: their hashes, and the options with which they were read."""
+"""The files behind a count: which they are, their hashes, and their paths."""
 
+import hashlib
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from execvote import Reading
-from execvote_plugins.officer.record import sha256
+import attrs
 
 FILE_OPTIONS = ("nominees", "roll", "paper", "paper_voters")
-# What says how the original's bytes were laid out, which a copy need not share.
-LAYOUT_OPTIONS = ("format", "encoding", "separator", "joined_by", "sheet", "header_row")
 UNRECORDED = ("aliases", "blank")
 """The options whose text a voter may have typed. No record and no page has them."""
+
+
+@attrs.frozen
+class InputFile:
+    """A file that a count read, in the `role` of "ballots", of an option, or of a "companion".
+
+    An option's file has its path from the record as its `name`. Older records lack some hashes.
+    """
+
+    role: str
+    name: str
+    sha256: str | None
+
+    @property
+    def has_ballots(self) -> bool:
+        return self.role in ("ballots", "paper")
+
+
+def sha256(path: Path) -> str:
+    """A file's hash. A folder's is that of a line "HASH  NAME" for each file but hidden ones."""
+    if path.is_dir():
+        names = sorted(p.relative_to(path).as_posix() for p in path.rglob("*") if p.is_file())
+        lines = (f"{sha256(path / name)}  {name}\n" for name in names if "/." not in f"/{name}")
+        return hashlib.sha256("".join(lines).encode(errors="surrogateescape")).hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def describe(
+    files: Sequence[Path], options: Mapping[str, Any], companions: Sequence[Path], folder: Path
+) -> list[InputFile]:
+    """Those of a count's files that exist, for a record in `folder`, which can then move whole.
+
+    `companions` are the files that a format opened beside the ballots.
+    """
+    paths = [("ballots", file) for file in files]
+    paths += [(key, Path(text)) for key in FILE_OPTIONS for text in several(options.get(key, []))]
+    paths += [("companion", file) for file in companions]
+    return [
+        InputFile(
+            role, _relative(path, folder) if role in FILE_OPTIONS else path.name, sha256(path)
+        )
+        for role, path in paths
+        if os.path.isfile(path) or os.path.isdir(path)  # noqa: PTH112, PTH113
+    ]
 
 
 def input_files(file: Path | Sequence[Path], options: Mapping[str, Any]) -> list[Path]:
@@ -37,57 +80,24 @@ def several(value: Any) -> list[str]:
     return list(map(str, value if isinstance(value, list) else [value]))
 
 
-def like(value: Any, items: list[Any]) -> Any:
-    """`items` as a list if `value` is one, and else its only item."""
-    return items if isinstance(value, list) else items[0]
-
-
-def describe(
-    file: Path, reading: Reading, options: Mapping[str, Any], record: Path | None
-) -> dict[str, Any]:
-    """A record's `input`. Its paths are relative to the record, so a folder can move whole.
-
-    A guessed encoding is kept as if it had been given, since a later guess may differ.
-    """
-    guessed = reading.details.get("encodings", {})
-    # A guess for one of several lists is no guess for the others.
-    single = {k for k in guessed if not isinstance(options.get(k.removesuffix("_encoding")), list)}
-    if "files" in reading.details:
-        single.discard("encoding")
-    if "paper_voters" in options:
-        single.discard("roll_encoding")
-    options = {key: value for key, value in options.items() if key not in (*UNRECORDED, "accept")}
-    options |= {key: guessed[key] for key in sorted(single)}
-    return {
-        "sha256": sha256(file),
-        "format": reading.format,
-        "options": relative_to((record or file).resolve().parent, options),
-        "read_as": reading.details.get("read_as", []),
-        "lenient": False,
-    }
+def with_paths(value: Any, change: Callable[[Path], Any]) -> Any:
+    """An option's one path or several, each after a `change`."""
+    changed = [change(Path(text)) for text in several(value)]
+    return changed if isinstance(value, list) else changed[0]
 
 
 def relative_to(folder: Path, options: Mapping[str, Any]) -> dict[str, Any]:
     """Reading options whose paths start from `folder`."""
     return {
-        key: like(value, [_relative(Path(text), folder.resolve()) for text in several(value)])
-        if key in FILE_OPTIONS
-        else value
+        key: with_paths(value, lambda p: _relative(p, folder)) if key in FILE_OPTIONS else value
         for key, value in options.items()
     }
-
-
-def hashes(files: Sequence[Path], options: Mapping[str, Any]) -> list[dict[str, str]]:
-    """A record's `files`: the role, name and hash of each file that a count reads."""
-    paths = [("ballots", file) for file in files]
-    paths += [(key, Path(text)) for key in FILE_OPTIONS for text in several(options.get(key, []))]
-    return [{"role": role, "name": path.name, "sha256": sha256(path)} for role, path in paths]
 
 
 def without_folders(options: Mapping[str, Any]) -> dict[str, Any]:
     """Reading options in which each file has only its name, as members may see them."""
     return {
-        key: like(value, [Path(text).name for text in several(value)])
+        key: with_paths(value, lambda path: path.name)
         if key in FILE_OPTIONS
         or (isinstance(value, str) and len(Path(value).parts) > 1 and Path(value).suffix)
         else value
@@ -97,7 +107,7 @@ def without_folders(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _relative(path: Path, folder: Path) -> str:
     with suppress(ValueError, RuntimeError):  # on another drive, or with no home
-        relative = Path(os.path.relpath(path.resolve(), folder))
+        relative = Path(os.path.relpath(path.resolve(), folder.resolve()))
         if Path.home().name not in relative.parts:  # a home folder bears a person's name
             return relative.as_posix()
     return path.name

@@ -1,88 +1,77 @@
-"""An election inside a record: an election file's content as JSON, one ballot a line.
+"""An election inside a record: the head of an election file, and a short line for each ballot.
 
-A million ballots have few distinct ways to mark any one office, so both directions handle each
-of those ways once.
+"3: 1 2||4" are three voters who approve the first two candidates of the first office, nobody for
+the second, and the fourth for the third. A ballot's own power follows its marks: "1 2=1/3".
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from execvote import Candidate, Election, InputError, Office
-from execvote.host import parse_slate, require_size
+from execvote import Election, InputError, Office, Slate
+from execvote.host import exact, located, parse_slate, require_size
+from execvote_plugins.toolkit.election_file import spelt_ballots
 
-_BLOCK = 1 << 16
+_CELLS_IN_A_BLOCK = 1 << 17
 
 
 def dumps(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def ballot_lines(election: Election) -> Iterator[str]:
-    """Each distinct ballot as JSON, in the election's own order: by count, then by marks."""
-    if election.power is None:
-        yield from map(dumps, election.ballot_tables(election.everyone))
-        return
-    marks, slate = election.marks, election.slate
-    for start in range(0, len(marks), _BLOCK):
-        block, parts = marks[start : start + _BLOCK], []
-        for office in slate.declared:
-            first = slate.column[Candidate(office.name, office.candidates[0])]
-            parts.append(_entries(office, block[:, first : first + len(office.candidates)]))
-        counts = election.counts[start : start + _BLOCK].tolist()
-        for count, *entries in zip(counts, *parts, strict=True):
-            yield f'{{"count": {count}, "approves": {{{", ".join(filter(None, entries))}}}}}'
+def ballot_lines(election: Election) -> list[str]:
+    """Each distinct ballot, in the election's own order: by count, then by marks."""
+    ballots = spelt_ballots(election, lambda _, places: " ".join(str(p + 1) for p in places))
+    if (power := election.subjective_power) is not None:
+        ballots = (map("{}={}".format, *own) for own in zip(ballots, power, strict=True))
+    counts = election.counts.tolist()
+    return [f"{n}: {'|'.join(cells)}" for n, cells in zip(counts, ballots, strict=True)]
 
 
-def _entries(office: Office, marks: NDArray[np.bool_]) -> list[str]:
-    """For each ballot, `"office": [names]`, or nothing if that part is blank."""
-    packed = np.ascontiguousarray(np.packbits(marks, axis=1))
-    keys = packed.view(f"V{packed.shape[1]}") if packed.shape[1] > 1 else packed
-    _, examples, ways = np.unique(keys.ravel(), return_index=True, return_inverse=True)
-    texts = []
-    for row in marks[examples]:
-        names = [office.candidates[column] for column in np.flatnonzero(row)]
-        texts.append(f"{dumps(office.name)}: {dumps(names)}" if names else "")
-    return [texts[way] for way in ways.tolist()]
+def parse(content: Mapping[str, Any], lines: Sequence[str]) -> Election:
+    """The inverse of `election_file.head` and `ballot_lines`. Raises `InputError`, which names the fault."""
+    with located("election"):
+        slate = parse_slate(content)
+    with located("ballots"):
+        require_size(ballots=len(lines), candidates=len(slate.columns))
+        counts, bars = [], len(slate.declared) - 1
+        for number, line in enumerate(lines, 1):
+            count, colon, cells = line.partition(": ") if type(line) is str else ("", "", "")
+            if not (colon and count.isdecimal() and len(count) < 17 and cells.count("|") == bars):
+                raise InputError(f"line {number} is not a number of voters and a part per office.")
+            counts.append(int(count))
+        power = list(map(_power, lines)) if lines and "=" in lines[0] else None
+        try:
+            marks = _marks(slate, lines, has_power=power is not None)
+            return Election.from_marks(slate, marks, counts, power)
+        except ValueError as error:
+            raise InputError(f"{str(error).rstrip('.')}.") from error
 
 
-def head(election: Election) -> dict[str, Any]:
-    """Everything but the ballots."""
-    blank = np.zeros((1, len(election.slate.columns)), np.bool_)
-    content = Election.from_marks(election.slate, blank).to_dict()
-    return {key: value for key, value in content.items() if key != "ballots"}
+def _power(line: str) -> list[Fraction]:
+    return [exact(cell.partition("=")[2]) for cell in line.split("|")]
 
 
-def parse(content: Mapping[str, Any]) -> Election:
-    """The inverse of `head` and `ballot_lines`."""
-    try:
-        return _parse_regular(content)
-    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
-        return Election.from_dict(content)  # slower, but it reads anything and names each fault
+def _marks(slate: Slate, lines: Sequence[str], *, has_power: bool) -> Iterator[NDArray[np.bool_]]:
+    """The marks, some rows at a time. Each way to mark an office is worked out once."""
+    readers = [cache(partial(_row, office, has_power)) for office in slate.declared]
+    step = max(1, _CELLS_IN_A_BLOCK // len(readers))
+    for start in range(0, len(lines), step):
+        block = [line.partition(": ")[2] for line in lines[start : start + step]]
+        cells = "|".join(block).split("|")
+        rows = (b"".join(map(row, cells[at :: len(readers)])) for at, row in enumerate(readers))
+        yield np.hstack([np.frombuffer(part, np.bool_).reshape(len(block), -1) for part in rows])
 
 
-def _parse_regular(content: Mapping[str, Any]) -> Election:
-    """Ballots exactly as `ballot_lines` writes them when they have no power of their own."""
-    slate, ballots = parse_slate(content), content["ballots"]
-    require_size(ballots=len(ballots), candidates=len(slate.columns))
-    counts = [ballot["count"] for ballot in ballots]
-    approves = [ballot["approves"] for ballot in ballots]
-    if set(map(len, ballots)) != {2} or set(map(type, counts)) != {int}:
-        raise InputError("irregular ballots")
-    if not set().union(*approves) <= slate.seats.keys():
-        raise InputError("irregular offices")
-    blocks = []
-    for office in slate.declared:
-        ways: dict[tuple[str, ...], int] = {}
-        way = [ways.setdefault(part.get(office.name, ()), len(ways)) for part in approves]
-        column = {name: index for index, name in enumerate(office.candidates)}
-        marks = np.zeros((len(ways), len(column)), np.bool_)
-        for row, names in enumerate(ways):
-            if type(names) is not tuple or len(set(names)) < len(names):
-                raise InputError("irregular names")
-            marks[row, [column[name] for name in names]] = True
-        blocks.append(marks[way])
-    return Election.from_marks(slate, np.hstack(blocks), counts)
+def _row(office: Office, has_power: bool, cell: str) -> bytes:
+    """A byte for each candidate of `office`: 1 if `cell` marks her."""
+    marked = (cell.partition("=")[0] if has_power else cell).split()
+    row = bytes(str(number) in marked for number in range(1, len(office.candidates) + 1))
+    if sum(row) != len(marked):
+        raise InputError(f'"{cell}" does not number different candidates of "{office.name}".')
+    return row

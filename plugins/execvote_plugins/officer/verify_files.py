@@ -5,40 +5,43 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from attrs import asdict
+
 from execvote import InputError, Reading
 from execvote.host import Registry
 from execvote_plugins.officer.differences import ballot_difference, slate_difference
 from execvote_plugins.officer.inputs import read_poll
 from execvote_plugins.officer.poll import Poll
-from execvote_plugins.officer.record import Record, sha256
+from execvote_plugins.officer.record import Record
 from execvote_plugins.officer.source import (
     FILE_OPTIONS,
-    LAYOUT_OPTIONS,
     UNRECORDED,
-    first_file,
-    hashes,
-    like,
+    describe,
     several,
+    sha256,
+    with_paths,
 )
 from execvote_plugins.toolkit.ballots.matching import NOT_A_NOMINEE
 
 _NO_OFFICE = ("ids", "bookkeeping")
 _AGAIN = "The count had --alias or --blank, whose text no record holds. Give them again."
 _ELECTION_OPTIONS = ("seats", "power", "one_office_each")
+# What says how the original's bytes were laid out, which a copy need not share.
+_LAYOUT_OPTIONS = ("format", "encoding", "separator", "joined_by", "sheet", "header_row")
 
 
 class Comparison(NamedTuple):
-    """A file against a record. Without a `difference`, it holds the record's ballots.
+    """Files against a record. Without a `difference`, they hold the record's ballots.
 
-    It `reads_otherwise` if there is one, although the file and the flags are those of the count.
-    `changed` names those of several files whose SHA-256 is not the record's.
+    `sha256` is that of the first, and `changed` names those whose SHA-256 is not the record's. One
+    `reads_otherwise` if there is a difference, although files and flags are those of the count.
     """
 
-    sha256: str
-    difference: str | None
+    sha256: str | None
+    changed: Sequence[str]
     warnings: list[str]
+    difference: str | None = None
     reads_otherwise: bool = False
-    changed: Sequence[str] = ()
 
 
 def compare(
@@ -52,11 +55,10 @@ def compare(
 
     Raises `InputError` if a file that the count read cannot be found, or cannot be read.
     """
-    options, warnings = {**record.input["options"], **given}, []
+    options, warnings = record.options | dict(given), []
     near = [record_path.resolve().parent, *(file.parent for file in files)]
     missing = _find_files(options, given, near)
-    stand_in = "nominees" in missing and not record.files
-    if stand_in:
+    if stand_in := "nominees" in missing:
         missing.remove("nominees")
         warnings.append(
             f"the nominees file {options.pop('nominees')} is not here, so the record's own list "
@@ -66,17 +68,15 @@ def compare(
     if "paper" in options and "paper" not in missing:
         paper = _as_counted(list(map(Path, several(options["paper"]))), record)
         options["paper"] = list(map(str, paper))
-    first = first_file(files, options)
-    digest = sha256(first) if first.is_file() or first.is_dir() else ""
-    changed = [] if digest == record.input["sha256"] else [first.name]
-    if record.files and not missing and digest:
-        counted = {(file["role"], file["sha256"]) for file in record.files}
-        now = hashes([file for file in files if file.exists()], options)
-        changed = [file["name"] for file in now if (file["role"], file["sha256"]) not in counted]
-        same_bytes = not changed and len(now) == len(record.files)
-    else:
-        same_bytes = not changed and len(files) == 1
-    attempts = [options] if same_bytes or record.files else list(_attempts(options, given))
+    companions = [p / f.name for f in record.files if f.role == "companion" for p in near[1:2]]
+    now = describe(files, options, companions, near[0])
+    counted = {(file.role, file.sha256) for file in record.files}
+    other = [f for f in now if counted.isdisjoint([(f.role, f.sha256), (f.role, None)])]
+    ballots = [file for file in now if file.has_ballots]
+    original = len(ballots) == len(record.ballot_files) and not any(f.has_ballots for f in other)
+    # A copy of a count's only file may have been converted, and have lost all but the ballots.
+    strict = original or bool(record.terms.content or record.ballot_files[1:])
+    attempts = [options] if strict else list(_attempts(options, given))
     found = _closest_reading(record, files, attempts, registry, stand_in=stand_in)
     if not isinstance(found, tuple) and missing:
         key = min(missing)
@@ -84,61 +84,67 @@ def compare(
             f"the count also read {' and '.join(several(options[key]))}, which is not here. "
             f"Name it with --{key.replace('_', '-')}."
         )
-    lacks_flags = record.input["read_as"] and given.keys().isdisjoint(UNRECORDED)
-    as_counted = same_bytes and not lacks_flags and _reads_as_the_count(record, given, registry)
-    changed = changed if record.files else []
+    lacks_flags = record.input.read_as and given.keys().isdisjoint(UNRECORDED)
+    as_counted = original and not (other or lacks_flags) and _same_flags(record, given, registry)
+    changed = [Path(file.name).name for file in other]
+    result = Comparison(ballots[0].sha256 if ballots else None, changed, warnings)
     if isinstance(found, InputError) and not as_counted:
         raise InputError(f"{found} {_AGAIN}") if lacks_flags else found
     if not isinstance(found, tuple):
         difference = found if isinstance(found, str) else f"it is refused. {found}"
-        return Comparison(digest, difference, warnings, as_counted, changed)
+        return result._replace(difference=difference, reads_otherwise=as_counted)
     reading, poll = found
-    if other := slate_difference(record.poll.cast.slate, poll.cast.slate):
-        if same_bytes or record.files:
-            return Comparison(digest, other, warnings, as_counted, changed)
-        warnings.append(f"the ballots are the same, but {other}")
-    if same_bytes and reading.details.get("read_as", []) != record.input["read_as"]:
-        other = "other marks are read as nominees, or as none, than the record says."
-        return Comparison(digest, other, warnings, False, changed)
-    passed = [stop.cause for stop in getattr(reading, "stops", ()) if not record.accepted]
-    warnings += [f"a count today would stop for this. {cause}" for cause in passed]
-    if not record.accepted:
-        warnings += [f"the reading is in doubt. {d}" for d in reading.unsettled if d not in passed]
-    return Comparison(digest, None, warnings, changed=changed)
+    for difference in _other_differences(record.poll, poll):
+        if strict:
+            return result._replace(difference=difference, reads_otherwise=as_counted)
+        warnings.append(f"the ballots are the same, but {difference}")
+    if original and reading.details.get("read_as", []) != [*map(asdict, record.input.read_as)]:
+        return result._replace(difference="other marks are read as nominees, or as none.")
+    stops = [*(stop.cause for stop in getattr(reading, "stops", ())), *reading.unsettled]
+    lead = "the count accepted this." if record.accepted else "a count today would stop for this."
+    warnings += [f"{lead} {cause}" for cause in dict.fromkeys(stops)]
+    return result
 
 
 def _as_counted(files: Sequence[Path], record: Record) -> list[Path]:
     """`files` in the count's order, which may say which of a voter's ballots is the last."""
-    places = {file[key]: n for n, file in enumerate(record.files) for key in ("name", "sha256")}
+    by_name = {Path(file.name).name: place for place, file in enumerate(record.files)}
+    by_hash = {file.sha256: place for place, file in enumerate(record.files)}
 
     def place(file: Path) -> int:
-        by_name = places.get(file.name, len(places))
-        return places.get(sha256(file), by_name) if file.is_file() else by_name
+        named = by_name.get(file.name, len(record.files))
+        return by_hash.get(sha256(file), named) if files[1:] and file.is_file() else named
 
     return sorted(files, key=place)
 
 
-def _differences(kept: Poll, read: Poll) -> Iterator[str]:
+def _ballot_difference(kept: Poll, read: Poll) -> str | None:
+    difference = ballot_difference(kept.cast, read.cast)
+    if kept.votes != read.votes or (difference and kept.votes.unit is not None):
+        return "the marks or the weights of the ballots differ."
+    return difference
+
+
+def _other_differences(kept: Poll, read: Poll) -> Iterator[str]:
+    """In the turnout, and in the offices."""
     if kept.turnout and read.turnout:
         for key, value in kept.turnout.to_json().items():
             if (found := read.turnout.to_json()[key]) != value:
                 yield f"turnout, {key}: the record has {value}, but the files give {found}."
-    difference = ballot_difference(kept.cast, read.cast)
-    if kept.votes != read.votes or (difference and kept.votes.unit is not None):
-        yield "the marks or the weights of the ballots differ."
-    if difference:
+                break
+    if difference := slate_difference(kept.cast.slate, read.cast.slate):
         yield difference
 
 
-def _reads_as_the_count(record: Record, given: Mapping[str, Any], registry: Registry) -> bool:
+def _same_flags(record: Record, given: Mapping[str, Any], registry: Registry) -> bool:
     """Whether the count's format is loaded, and the `given` flags only repeat or move its own."""
-    recorded = record.input["options"]
+    recorded = record.options
     moved = {
         key
         for key in given.keys() & FILE_OPTIONS & recorded.keys()
         if all(Path(text).is_file() for text in several(given[key]))
     }
-    return record.input["format"] in registry.plugins("formats") and all(
+    return record.input.format in registry.plugins("formats") and all(
         key in moved or value == recorded.get(key) for key, value in given.items()
     )
 
@@ -157,12 +163,12 @@ def _closest_reading(
     have had none, and found them in a way that a draft no longer does. They then stand in too, but
     must account for every name, and cannot make an office of ids or a tool's own column.
     """
-    kept, lenient = record.poll, record.input["lenient"]
+    kept, lenient = record.poll, record.input.lenient
     how = {"never_stop": True, "counts_unfinished": True} if lenient else {}
     own = {**how, "slate": kept.cast.slate}
     ways = [(options, own if stand_in else how) for options in attempts]
     if lenient and not (stand_in or kept.terms.slate or "nominees" in attempts[0]):
-        ways += [(attempts[0], own), ({"format": record.input["format"], **attempts[0]}, own)]
+        ways += [(attempts[0], own), ({"format": record.input.format, **attempts[0]}, own)]
     differences, refusals, bookkeeping = [], [], set[str]()
     for number, (options, overrides) in enumerate(ways):
         try:
@@ -176,7 +182,7 @@ def _closest_reading(
         misread = bookkeeping & kept.cast.slate.seats.keys()
         if number >= len(attempts) and (misread or NOT_A_NOMINEE in [e["reason"] for e in struck]):
             continue
-        if (difference := next(_differences(kept, poll), None)) is None:
+        if (difference := _ballot_difference(kept, poll)) is None:
             return reading, poll
         differences.append(difference)
     return differences[0] if differences else refusals[0]
@@ -187,9 +193,8 @@ def _find_files(options: dict[str, Any], given: Mapping[str, Any], near: list[Pa
     missing = set()
     for key in FILE_OPTIONS:
         if key in options and key not in given:
-            found = [_find_file(Path(text), near) for text in several(options[key])]
-            if found and all(found):
-                options[key] = like(options[key], found)
+            if all(_find_file(Path(text), near) for text in several(options[key])):
+                options[key] = with_paths(options[key], lambda path: _find_file(path, near))
             else:
                 missing.add(key)
     return missing
@@ -205,7 +210,7 @@ def _attempts(options: Mapping[str, Any], given: Mapping[str, Any]) -> Iterator[
     tried = []
     for keys in (
         options,
-        [key for key in options if key not in LAYOUT_OPTIONS],
+        [key for key in options if key not in _LAYOUT_OPTIONS],
         [key for key in options if key in _ELECTION_OPTIONS],
     ):
         attempt = {key: options[key] for key in keys} | dict(given)

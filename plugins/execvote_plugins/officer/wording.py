@@ -6,25 +6,30 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from execvote import Allocation, Reading, Round, Verdict, Verdicts
+from execvote import Allocation, Reading, Round, Slate, Verdict, Verdicts
 from execvote.host import Terminal, plural
 
 VACANT = "(vacant)"
 VERDICT_STYLES = {"holds": "green", "violated": "red", "undecided": "yellow", "error": "bold red"}
 
 
-def number(value: Fraction) -> str:
-    """An exact number, with its decimals where that helps.
+def number(value: Fraction, unlike: Fraction | None = None) -> str:
+    """A score in decimals: two, or as many as tell it from the one that it is `unlike`.
 
-    >>> number(Fraction(3)), number(Fraction(5, 6)), number(Fraction(1, 3) ** 30 + 7)
-    ('3', '5/6 (0.83)', 'about 7.00')
+    >>> number(Fraction(3)), number(Fraction(5, 2)), number(Fraction(106889, 840))
+    ('3', '2.5', 'about 127.25')
+    >>> number(Fraction(1, 300)), number(Fraction(1, 3), unlike=Fraction(3333, 10**4))
+    ('about 0.0033', 'about 0.33333')
     """
-    if value and not 10**-100 < abs(value) < 10**100:  # past what floats, and readers, can take
+    if value and not 10**-100 < abs(value) < 10**100:  # past what readers can take
         return f"about {Decimal(value.numerator) / value.denominator:.2e}"
-    if value.denominator == 1:
-        return f"{int(value):,}"
-    decimals = f"{float(value):,.2f}" if abs(value) >= Fraction(1, 10) else f"{float(value):.2g}"
-    return f"{value} ({decimals})" if value.denominator < 10**12 else f"about {decimals}"
+    digits = 2
+    while 0 < abs(value) * 10**digits < 10 or (
+        unlike is not None and value != unlike and round(value, digits) == round(unlike, digits)
+    ):
+        digits += 1
+    rounded = round(value, digits)
+    return f"{'about ' * (rounded != value)}{'-' * (value < 0)}{amount(abs(rounded))}"
 
 
 def amount(value: int | Fraction) -> str:
@@ -48,6 +53,12 @@ def mixed(value: int | Fraction) -> str:
     """
     whole, part = divmod(value, 1)
     return " + ".join(([f"{whole:,}"] if whole or not part else []) + ([str(part)] if part else []))
+
+
+def offices_text(slate: Slate) -> str:
+    """The number of offices, and of seats if some office has several."""
+    offices, seats = len(slate.declared), len(slate.offices)
+    return plural(offices, "office") + (f" with {seats:,} seats" if seats > offices else "")
 
 
 def listing(names: Sequence[str]) -> str:
@@ -100,7 +111,7 @@ def show_reading(reading: Reading, terminal: Terminal, ballots: int | None = Non
             terminal.say()
     if election.title:
         terminal.heading(election.title)
-    offices = plural(len(election.offices), "office")
+    offices = offices_text(election.slate)
     terminal.say(f"{plural(ballots or election.voters, 'ballot')} for {offices}.")
     for note in reading.notes:
         terminal.say(note)

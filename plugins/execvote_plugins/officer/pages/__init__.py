@@ -1,4 +1,4 @@
 """The printable pages: the ballot paper, the result and the declaration.
 
-See docs/printed-pages.md. They load Jinja, so import them only when a page is asked for.
+See docs/count-records.md. They load Jinja, so import them only when a page is asked for.
 """

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from execvote.host import plural
 from execvote_plugins.officer.ballot_paper import Question
 
 _PAGE_HEIGHT = 245
@@ -21,11 +22,27 @@ _TITLE_EMS, _PAGE_EMS, _HEADING_EMS, _CHOICE_EMS = 26, 51, 21, 20
 
 
 class Part(NamedTuple):
-    """Some `choices` of a `question`: all of them, unless they need more than one column."""
+    """Some `choices` of a `question`: the `number`th of so many `parts`, each a column at most."""
 
     question: Question
     choices: Sequence[str]
-    continued: bool
+    number: int
+    parts: int
+
+    @property
+    def heading(self) -> str:
+        return self.question.heading + f", part {self.number} of {self.parts}" * (self.parts > 1)
+
+    @property
+    def note(self) -> str:
+        """A limit is on the whole office."""
+        limit = f"at most {plural(self.question.limit or 0, 'name')}"
+        together = f" in all {self.parts} parts together" * (self.parts > 1)
+        return self.question.note.replace(limit, limit + together)
+
+    @property
+    def ending(self) -> str:
+        return f"More names follow in part {self.number + 1} →" * (self.number < self.parts)
 
 
 def paginate(title: str, instructions: str, questions: Sequence[Question]) -> list[list[Part]]:
@@ -50,20 +67,26 @@ def paginate(title: str, instructions: str, questions: Sequence[Question]) -> li
 def _parts(question: Question, room: float) -> Iterator[tuple[Part, float]]:
     """`question` in parts that fit a column of this `room`, each with its height."""
 
-    def head(heading: str) -> float:
-        lines = _lines(heading, _HEADING_EMS) + _lines(question.note, _HEADING_EMS)
-        return _AROUND_OFFICE + _LINE * lines
+    def frame(part: Part) -> float:
+        texts = part.heading, part.note, part.ending
+        return _AROUND_OFFICE + _LINE * sum(_lines(text, _HEADING_EMS) for text in texts)
 
-    choices: list[str] = []
-    height, continued = head(question.heading), False
-    for choice in question.choices:
-        own = _AROUND_CHOICE + _LINE * _lines(choice, _CHOICE_EMS)
-        if choices and height + own > room:
-            yield Part(question, choices, continued), height
-            choices, height, continued = [], head(f"{question.heading} (continued)"), True
-        choices.append(choice)
-        height += own
-    yield Part(question, choices, continued), height
+    heights = [_AROUND_CHOICE + _LINE * _lines(name, _CHOICE_EMS) for name in question.choices]
+    whole = Part(question, question.choices, 1, 1)
+    if frame(whole) + sum(heights) <= room:
+        yield whole, frame(whole) + sum(heights)
+        return
+    tallest = frame(Part(question, (), 10, 99))
+    columns: list[list[str]] = []
+    totals: list[float] = []
+    for choice, height in zip(question.choices, heights, strict=True):
+        if not totals or totals[-1] + height > room:
+            columns.append([])
+            totals.append(tallest)
+        columns[-1].append(choice)
+        totals[-1] += height
+    for number, (choices, total) in enumerate(zip(columns, totals, strict=True), 1):
+        yield Part(question, choices, number, len(columns)), total
 
 
 def _lines(text: str, ems: float) -> int:

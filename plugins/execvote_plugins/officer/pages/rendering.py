@@ -19,6 +19,7 @@ PILES_ACROSS = 12
 """The most piles that fit the width of a printed tally sheet."""
 
 _MARGIN_CHARACTERS = 90
+_SECTION = re.compile(r'<section id="([\w-]+)"[^>]*>\s*<h2>([^<]*)</h2>')
 
 
 def render(template: str, title: str, slate: Slate, terms: Terms, **values: Any) -> str:
@@ -35,6 +36,7 @@ def render(template: str, title: str, slate: Slate, terms: Terms, **values: Any)
         "decimals": lambda value: f"{float(value):,.{2 if value >= 1 else 3}f}",
         "exact": wording.mixed,
         "json": dumps,
+        "contents": _SECTION.findall,
     }
     return environment.get_template(template).render(
         **values, title=title, slate=slate, terms=terms, piles_across=PILES_ACROSS

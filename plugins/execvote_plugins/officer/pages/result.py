@@ -1,28 +1,34 @@
 """The pages on a finished count: the result for the members, and the declaration to sign.
 
-Nothing on them comes from a single row of a ballot file, and they name no folder.
+Nothing on them comes from a single row of a ballot file, and they name no folder. Where a weight is
+rare, they have no figure that depends on weights.
 """
 
+import hashlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import attrs
+
 from execvote import Candidate
-from execvote_plugins.officer import effects, explain, source
+from execvote_plugins.officer import effects, explain, source, wording
 from execvote_plugins.officer.pages.rendering import render
 from execvote_plugins.officer.pages.rounds import round_views
 from execvote_plugins.officer.procedure import Method, lot_order, procedure
 from execvote_plugins.officer.record import Record
 from execvote_plugins.officer.review import Review
-from execvote_plugins.officer.settings import flag_names
 from execvote_plugins.officer.stages import PAPERS_RULE
 from execvote_plugins.officer.steps import Step
+from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.toolkit import as_reweighting
 from execvote_plugins.toolkit.ballots.log import read_as_text, unmarked
 from execvote_plugins.toolkit.ballots.options import as_flags
 
 _ELECTION_FILE = "toml"
+_LANDMARKS = {"report": b'<section id="winners"', "declaration": b'<section id="signatures"'}
 
 
 class Seat(NamedTuple):
@@ -35,51 +41,77 @@ class Seat(NamedTuple):
 
 
 def result_page(
+    record: Record, steps: Sequence[Step], review: Review, record_sha256: str | None
+) -> str:
+    """The page for members."""
+    count, last = steps[0], steps[-1]
+    election, options = count.election, source.without_folders(record.options)
+    values: dict[str, Any] = {
+        "read_as": [read_as_text(attrs.asdict(entry)) for entry in record.input.read_as],
+        "rule_options": source.without_folders(count.rule.options),
+        "flags": as_flags(options),
+    }
+    if _has_rare_weight(record):
+        return _render("result.html", record, steps, review, record_sha256, **values)
+    rule, texts = as_reweighting(count.rule.plugin), explain.round_texts(count, review)
+    method = Method(
+        election.slate, count.poll.terms, options, rule, count.by_lot, _keeps_first_names(record)
+    )
+    values |= {
+        "satisfaction": [election.size(level) for level in election.satisfaction(last.winners)],
+        "surprises": explain.surprises(count, review),
+        "round_texts": texts,
+        "rounds": round_views(count, texts),
+        "replacements": [(s, round_views(s, explain.replacement_rounds(s))) for s in steps[1:]],
+        "method": method,
+        "procedure": procedure(method),
+        "is_papers_rule": count.rule.name == PAPERS_RULE,
+        "lot": lot_order(election.slate, count.seed) if count.by_lot else (),
+    }
+    return _render("result.html", record, steps, review, record_sha256, **values)
+
+
+def declaration_page(
+    record: Record, steps: Sequence[Step], review: Review, record_sha256: str | None
+) -> str:
+    """The one page that the returning officer signs."""
+    tied = any(round_.tied_with or round_.other_tie for step in steps for round_ in step.rounds)
+    return _render("declaration.html", record, steps, review, record_sha256, tied=tied)
+
+
+def is_own_page(path: Path, kind: str, record: Record, record_sha256: str) -> bool:
+    """Whether `path` has a "report" or a "declaration", as `kind` says, of this very count.
+
+    A page of an earlier release has no mark of its count, but states the hash of its record.
+    """
+    with suppress(OSError):
+        page = path.read_bytes() if path.is_file() else b""
+        marks = _count_mark(record), f"<code>{record_sha256}</code>"
+        return _LANDMARKS[kind] in page and any(mark.encode() in page for mark in marks)
+    return False
+
+
+def _count_mark(record: Record) -> str:
+    """What tells this count from others, and stays through replacements. It is no sum of votes."""
+    hashes, settings = [file.sha256 for file in record.files], attrs.asdict(record.settings)
+    facts = [hashes, settings, record.input.options, record.terms.fingerprint, record.election]
+    return hashlib.sha256(dumps(facts).encode(errors="backslashreplace")).hexdigest()
+
+
+def _has_rare_weight(record: Record) -> bool:
+    return record.weights is not None and record.weights.rare
+
+
+def _render(
+    template: str,
     record: Record,
     steps: Sequence[Step],
     review: Review,
     record_sha256: str | None,
+    **values: Any,
 ) -> str:
-    """The page for members."""
-    count, last = steps[0], steps[-1]
-    poll, election = count.poll, count.election
-    rule = as_reweighting(count.rule.plugin)
-    options = source.without_folders(record.input["options"])
-    method = Method(
-        election.slate, poll.terms, options, rule, count.by_lot, _keeps_first_names(record)
-    )
-    texts = explain.round_texts(count, review)
-    return _render(
-        "result.html",
-        record,
-        steps,
-        record_sha256,
-        review=review,
-        read_as=list(map(read_as_text, record.input["read_as"])),
-        is_election_file=record.input["format"] == _ELECTION_FILE,
-        satisfaction=[election.size(level) for level in election.satisfaction(last.winners)],
-        round_texts=texts,
-        rounds=round_views(count, texts),
-        replacements=[(s, round_views(s, explain.replacement_rounds(s))) for s in steps[1:]],
-        method=method,
-        procedure=procedure(method),
-        is_papers_rule=count.rule.name == PAPERS_RULE,
-        rule_options=source.without_folders(count.rule.options),
-        flags=as_flags(options),
-        lot=lot_order(election.slate, count.seed) if count.by_lot else (),
-    )
-
-
-def declaration_page(record: Record, steps: Sequence[Step], record_sha256: str) -> str:
-    """The one page that the returning officer signs."""
-    tied = any(round_.tied_with or round_.other_tie for step in steps for round_ in step.rounds)
-    return _render("declaration.html", record, steps, record_sha256, tied=tied)
-
-
-def _render(
-    template: str, record: Record, steps: Sequence[Step], record_sha256: str | None, **values: Any
-) -> str:
-    count, last = steps[0], steps[-1]
+    count, last, withheld = steps[0], steps[-1], _has_rare_weight(record)
+    verdicts = [] if withheld else list(filter(None, (review.fairness, review.power)))
     return render(
         template,
         record.title or "Election result",
@@ -87,16 +119,30 @@ def _render(
         count.poll.terms,
         record=record,
         record_sha256=record_sha256,
+        count_mark=_count_mark(record),
         steps=steps,
         count=count,
         poll=count.poll,
+        withheld=withheld,
+        review=None if withheld else review,
+        verdicts=verdicts,
+        shortfalls=[fairness for fairness in verdicts if fairness.verdict.status == "violated"],
         seats=list(_seats(steps)),
         unmarked=unmarked(count.poll.cast),
-        added=flag_names(count.poll.terms.added),
+        chosen_later=_chosen_later(record, last),
         effects=effects,
         explain=explain,
+        wording=wording,
         **values,
     )
+
+
+def _chosen_later(record: Record, last: Step) -> str:
+    """The flags that settled after the vote what the terms left open."""
+    rule, terms = record.settings, last.poll.terms
+    used = attrs.asdict(rule) | {"set": source.without_folders(rule.options)}
+    used |= source.without_folders(record.options)
+    return as_flags({key: used[key] for key in terms.added if key in used})
 
 
 def _seats(steps: Sequence[Step]) -> Iterator[Seat]:
@@ -116,7 +162,5 @@ def _seats(steps: Sequence[Step]) -> Iterator[Seat]:
 
 def _keeps_first_names(record: Record) -> bool:
     """Whether all ballots came from election files, which alone keep the order of writing."""
-    kinds = {
-        Path(f["name"]).suffix.lower() for f in record.files if f["role"] in ("ballots", "paper")
-    }
-    return record.input["format"] == _ELECTION_FILE and len(kinds) <= 1
+    kinds = {Path(file.name).suffix.lower() for file in record.ballot_files}
+    return record.input.format == _ELECTION_FILE and len(kinds) <= 1
