@@ -9,7 +9,7 @@ import typer
 from execvote import InputError, Slate
 from execvote.host import Registry, Reply, Terminal, located, match, plural, write_file
 from execvote_plugins.commands.count import Title
-from execvote_plugins.commands.flags import pairs, repeated
+from execvote_plugins.commands.flags import Overwrite, pairs, repeated
 from execvote_plugins.commands.reading_flags import TermsFile
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def ballot(
             help="Write a page for printing, with a tally sheet for each round.",
         ),
     ] = None,
+    overwrite: Overwrite = False,
     title: Title = "",
     seats: Annotated[
         list[str] | None, repeated("--seats", "OFFICE=N", "An office's seats.")
@@ -63,6 +64,7 @@ def ballot(
     Example: execvote ballot --terms terms.toml --out papers.html
     """
     from execvote_plugins.officer import ballot_paper, outputs, source
+    from execvote_plugins.officer.open_terms import before_the_vote
     from execvote_plugins.officer.procedure import Method
     from execvote_plugins.officer.settings import flag_names, settle
     from execvote_plugins.toolkit import as_reweighting
@@ -85,20 +87,16 @@ def ballot(
     heading = settings.values.get("title") or "Ballot paper"
     questions = ballot_paper.questions(method)
     instructions = list(ballot_paper.instructions(method))
+    still_open = [stop.cause for stop in before_the_vote(method.slate, settings.values)]
     warnings, pages = [], None
-    if settings.terms.added:
-        warnings.append(
-            f"the terms say nothing of {flag_names(settings.terms.added)}, so the fingerprint on "
-            "the paper does not cover that. Put it into the terms, or give it to `count` too."
-        )
+    if added := settings.terms.added:
+        warnings.append(f"the fingerprint does not cover {flag_names(added)}: put it in the terms.")
     if out:
         from execvote_plugins.officer.pages import blank
 
         inputs = source.input_files(settings.sources, settings.reading)
-        outputs.require_page_path("--out", out, inputs)
-        write_file(
-            out, blank.blank_page(heading, method, rule.name, settings.values.get("seed", 0))
-        )
+        outputs.require_free("--out", out, inputs, overwrite=overwrite)
+        write_file(out, blank.blank_page(heading, method, rule.name, settings.values.get("seed")))
         pages = len(blank.ballot_pages(heading, method))
 
     def data() -> dict[str, Any]:
@@ -107,6 +105,7 @@ def ballot(
             "instructions": instructions,
             "reopen": settings.terms.reopen,
             "fingerprint": fingerprint,
+            "open": still_open,
             "page": out and str(out),
             "ballot_pages": pages,
             "warnings": warnings,
@@ -125,6 +124,10 @@ def ballot(
         if fingerprint:
             terminal.say("The fingerprint of the terms:")
             terminal.verbatim(fingerprint)
+        if still_open:
+            terminal.heading("Still open in the terms")
+            for text in still_open:
+                terminal.say(text, bullet="- ")
         if by_hand and not out:
             _show_sheet(method, questions, terminal)
 

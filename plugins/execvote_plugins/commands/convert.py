@@ -7,7 +7,7 @@ import typer
 
 from execvote import InputError
 from execvote.host import Registry, Reply, Terminal, located, write_file
-from execvote_plugins.commands.flags import File, with_flags
+from execvote_plugins.commands.flags import File, Overwrite, with_flags
 from execvote_plugins.commands.reading_flags import ReadingFlags, TermsFile, require_declared
 from execvote_plugins.officer import wording
 from execvote_plugins.toolkit import election_text
@@ -21,6 +21,7 @@ def convert(
     file: File,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write: .toml or .csv.")],
     terms: TermsFile = None,
+    overwrite: Overwrite = False,
     *,
     reading_flags: ReadingFlags,
 ) -> Reply:
@@ -32,6 +33,7 @@ def convert(
     Example: execvote convert responses.xlsx ballots.toml --nominees nominees.csv
     """
     from execvote_plugins.officer.inputs import read_poll
+    from execvote_plugins.officer.outputs import require_free
     from execvote_plugins.officer.settings import settle
     from execvote_plugins.officer.source import input_files
 
@@ -45,14 +47,14 @@ def convert(
             f"{terms}: a converted file would lose the option to re-open, the weights or the "
             "withdrawals. Count with these terms, and keep the record of --save."
         )
-    _refuse_inputs(out, input_files([file, *settings.sources], options))
+    require_free("OUT", out, input_files([file, *settings.sources], options), overwrite=overwrite)
     reading = read_poll([file], options, stated, registry).reading
     with located(file):
         require_declared(reading, file, options)
     election = reading.election
     warnings = list(reading.warnings)
     if reading.unsettled:
-        warnings.append(f"{out} rests on these guesses, and a count of it will not ask again.")
+        warnings.append(f"{out} rests on what was accepted, and a count of it will not ask again.")
     if suffix == ".toml":
         doubts = [f"The reading of the original was in doubt: {d}" for d in reading.unsettled]
         write_file(out, election_text(election.to_dict(), "\n".join(doubts)))
@@ -78,13 +80,3 @@ def convert(
         terminal.verbatim(f"Wrote {_KINDS[suffix]}: {out}")
 
     return Reply(data, show, warnings)
-
-
-def _refuse_inputs(out: Path, inputs: list[Path]) -> None:
-    for path in inputs:
-        try:
-            same = out.samefile(path)
-        except OSError:
-            continue  # one of the two is not there
-        if same:
-            raise InputError(f"{out}: this would overwrite the input. Choose another name.")

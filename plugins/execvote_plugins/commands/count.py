@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import attrs
 import typer
 
-from execvote import InputError, Reading
-from execvote.host import Registry, Reply, Terminal, located, parse_choice
+from execvote import InputError, Outcomes, Reading
+from execvote.host import Registry, Reply, Terminal, located, parse_choice, structure
 from execvote_plugins.commands.flags import (
     DEFAULT_SECONDS,
-    RuleFlags,
+    Overwrite,
+    SchemaFlags,
     naming,
     positive,
-    repeated,
+    rule_options,
     with_flags,
 )
 from execvote_plugins.commands.reading_flags import (
@@ -25,6 +26,7 @@ from execvote_plugins.commands.reading_flags import (
     way_to_terms,
 )
 from execvote_plugins.officer import wording
+from execvote_plugins.officer.terms_schema import CountTerms
 
 if TYPE_CHECKING:
     from execvote_plugins.officer.publish import Published
@@ -43,34 +45,19 @@ Declaration = Annotated[
 Title = Annotated[str, typer.Option(metavar="TEXT", help="The heading.", show_default=False)]
 
 
-@attrs.frozen
-class CountFlags:
-    """How to count. A flag that is not given is None, so that the terms can stand in for it."""
+class CountFlags(SchemaFlags):
+    """How to count."""
 
-    rule: Annotated[
-        str | None, typer.Option("--rule", metavar="RULE", help="The rule; greedy-pav by default.")
-    ] = None
-    settings: Annotated[
-        list[str] | None, repeated("--set", "KEY=VALUE", "A rule's option, as a TOML value.")
-    ] = None
-    tie_break: Annotated[
-        str | None,
-        typer.Option(
-            metavar="order|lot", help="Ties go by the declared order (the default), or by lot."
-        ),
-    ] = None
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The seed of lots and other chance.")
-    ] = None
+    schemas = (CountTerms,)
 
-    def given(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:
         """The flags that were given, under the keys of a terms file."""
         from execvote_plugins.officer.terms_file import split_rule
 
-        table = {} if self.tie_break is None else {"tie_break": self.tie_break}
-        table |= {} if self.rule is None else parse_choice(self.rule)
-        seed = {} if self.seed is None else {"seed": self.seed}
-        return split_rule(table | RuleFlags(self.settings).options()) | seed
+        given = attrs.asdict(structure(CountTerms, self.given), filter=lambda _, v: v is not None)
+        table = {key: given.pop(key) for key in given.keys() & {"tie_break"}}
+        table |= parse_choice(given.pop("rule")) if "rule" in given else {}
+        return split_rule(table | rule_options(given.pop("set", {}))) | given
 
 
 @attrs.frozen
@@ -81,9 +68,7 @@ class OutputFlags:
         Path | None,
         typer.Option(metavar="RECORD", help="Write a record, for `replace` and `verify`."),
     ] = None
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Let --save replace a file that exists.")
-    ] = False
+    overwrite: Overwrite = False
     report: Report = None
     declaration: Declaration = None
     title: Title = ""
@@ -94,8 +79,8 @@ class OutputFlags:
 
     def idle(self) -> Iterator[str]:
         """A warning for each of these flags that has no effect."""
-        if self.overwrite and not self.save:
-            yield "--overwrite has no effect without --save."
+        if self.overwrite and not self.save and not self.report:
+            yield "--overwrite has no effect without --save or --report."
         if self.title and not self.save and not self.report:
             yield "--title has no effect without --save or --report."
 
@@ -104,13 +89,11 @@ class OutputFlags:
         from execvote_plugins.officer import outputs, source
 
         inputs = source.input_files(files, options)
-        if self.save:
-            outputs.require_free("--save", self.save, inputs, overwrite=self.overwrite)
-            inputs.append(self.save)
-        for flag, page in ("--report", self.report), ("--declaration", self.declaration):
-            if page:
-                outputs.require_page_path(flag, page, inputs)
-                inputs.append(page)
+        paths = {"--save": self.save, "--report": self.report, "--declaration": self.declaration}
+        for flag, path in paths.items():
+            if path:
+                outputs.require_free(flag, path, inputs, overwrite=self.overwrite)
+                inputs.append(path)
 
     def write(
         self,
@@ -160,6 +143,9 @@ def count(
             "10 s, and the checks only a moment.",
         ),
     ] = None,
+    all_outcomes: Annotated[
+        bool, typer.Option("--outcomes", help="List the winners under every way to break ties.")
+    ] = False,
     *,
     poll_flags: PollFlags,
     output_flags: OutputFlags,
@@ -173,33 +159,33 @@ def count(
 
     Example: execvote count ballots.csv --terms terms.toml --save record.json --report result.html
     """
-    from execvote_plugins.officer import count_warnings, effects, explain, idle_flags, source, steps
-    from execvote_plugins.officer.inputs import read_poll
+    from execvote_plugins.officer import counting, effects, explain, idle_flags, open_terms, source
     from execvote_plugins.officer.review import review
     from execvote_plugins.officer.settings import settle
 
     files = file or []
-    flags = count_flags.given() | reading_flags.options() | poll_flags.options()
+    flags = count_flags.options() | reading_flags.options() | poll_flags.options()
     flags |= {"title": output_flags.title} if output_flags.title else {}
     settings = settle(poll_flags.terms, flags, poll_flags.withdrawn or (), registry)
     rule, options, limit = settings.rule(registry), settings.reading, seconds or DEFAULT_SECONDS
     writes = bool(output_flags.save or output_flags.report)
     if writes:
         output_flags.require_paths([*files, *settings.sources], options)
-    reading, poll, _ = read = read_poll(files, options, settings.terms, registry)
+    with naming(rule):
+        reading, counted = counting.count(files, settings, registry, limit)
+    poll = counted.poll
     with located(files[0]) if len(files) == 1 else nullcontext():
         if writes:
             require_declared(reading, source.first_file(files, options), options)
-        with naming(rule):
-            counted = steps.count(poll, rule, settings.values.get("seed", 0), limit)
+        if output_flags.declaration:
+            open_terms.require_unopposed_settled(counted, limit)
     reviewed = review(counted, registry, seconds)
-    warnings = [*reading.warnings, *output_flags.idle(), *settings.warnings()]
+    outcomes = counting.outcomes(counted, registry, limit) if all_outcomes else None
+    warnings = [*reading.warnings, *output_flags.idle()]
     if "accept" in options and not reading.unsettled:
         warnings.append("--accept has no effect: nothing in the reading needed it.")
-    warnings += count_warnings.on_terms(counted, seed_given="seed" in settings.values)
     warnings += idle_flags.in_count(counted.stages, "power" in options, limit)
     warnings += reviewed.warnings
-    warnings += count_warnings.on_publishing(read, output_flags.save) if writes else ()
     written = None
     if writes:
         written = output_flags.write(files, settings, reading, counted, reviewed, seconds)
@@ -215,6 +201,7 @@ def count(
             "fingerprint": poll.terms.fingerprint,
             **counted.terms_json(),
             **reviewed.to_json(counted),
+            **({"outcomes": outcomes, "outcomes_complete": outcomes.complete} if outcomes else {}),
             "reading": wording.reading_json(reading),
             "notes": list(reading.notes),
             **(written.to_json() if written else {}),
@@ -227,6 +214,8 @@ def count(
         wording.show_winners(f"Winners under {rule.label}", counted.winners, terminal)
         explain.show_count(counted, reviewed, terminal)
         explain.show_review(counted, reviewed, terminal)
+        if outcomes:
+            _show_outcomes(outcomes, terminal)
         if written:
             written.show(terminal)
         if reading.details.get("draft"):
@@ -238,3 +227,13 @@ def count(
             terminal.verbatim(way_to_terms(source.first_file(files, options), options))
 
     return Reply(data, show, warnings, reviewed.errors)
+
+
+def _show_outcomes(outcomes: Outcomes, terminal: Terminal) -> None:
+    terminal.heading("Outcomes under every way to break the ties")
+    rows = [
+        [str(number), *(name or "-" for name in winners.values())]
+        for number, winners in enumerate(outcomes, 1)
+    ]
+    terminal.table(["outcome", *outcomes[0]], rows, right=[0], split=True)
+    terminal.say("There is no other." if outcomes.complete else "There may be others.")

@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from types import UnionType
+from typing import Annotated, Any, ClassVar, Self, Union, get_args, get_origin
 
 import attrs
 import typer
@@ -31,6 +32,7 @@ from execvote.host import (
     run_rule,
     toml_or_text,
 )
+from execvote_plugins.toolkit.ballots.options import Flag, flags_of
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The ballots, in any format.")]
 Axioms = Annotated[
@@ -58,30 +60,82 @@ Seconds = Annotated[
 ]
 
 
+@attrs.frozen
+class SchemaFlags:
+    """A flag for each field of the `schemas` that has one. `given` has those that were typed.
+
+    Their values are JSON, under the fields' names, as a terms file would hold them.
+    """
+
+    schemas: ClassVar[tuple[type, ...]]
+    given: dict[str, Any] = attrs.field(factory=dict)
+
+    @classmethod
+    def parameters(cls) -> Iterator[tuple[str, Any, Any]]:
+        """The name, the default and the annotation of each flag, for Typer."""
+        for name, field in flags_of(*cls.schemas).items():
+            kinds, (metavar, help_, _) = _kinds(field), field.metadata[Flag]
+            if bool in kinds:
+                both = f"/--no-{name}" if field.default is None else ""
+                option = typer.Option(f"--{name}{both}", help=help_, show_default=False)
+                yield field.name, None, Annotated[bool | None, option]
+            elif kinds & {tuple, dict}:
+                option = repeated(f"--{name}", metavar, help_)
+                yield field.name, None, Annotated[list[str] | None, option]
+            else:
+                option = typer.Option(f"--{name}", metavar=metavar, help=help_)
+                kind = int | None if int in kinds else str | None
+                yield field.name, None, Annotated[kind, option]
+
+    @classmethod
+    def typed(cls, **values: Any) -> Self:
+        """The flags with the `values` that Typer gives."""
+        given = {}
+        for name, field in flags_of(*cls.schemas).items():
+            value, kinds = values[field.name], _kinds(field)
+            if value is None or value == []:
+                continue
+            if dict in kinds:  # a name may hold "=", and so may an option's value
+                value = pairs(
+                    f"--{name}", value, last=not field.metadata[Flag].metavar.startswith("KEY")
+                )
+            elif Path in kinds:
+                value = list(dict.fromkeys(str(Path(text)) for text in value))
+            takes_one = tuple in kinds and kinds & {Path, str} and len(value) == 1
+            given[field.name] = value[0] if takes_one else value
+        return cls(given)
+
+
+def _kinds(field: "attrs.Attribute[Any]") -> set[Any]:
+    """The types that a field may have, without their parameters."""
+    parts = get_args(field.type) if get_origin(field.type) in (Union, UnionType) else [field.type]
+    return {get_origin(part) or part for part in parts}
+
+
 def with_flags(command: Callable[..., Reply]) -> Callable[..., Reply]:
     """Let `command` take a group of flags, an attrs class, as one keyword parameter."""
     signature = inspect.signature(command)
-    groups = {
-        p.name: p.annotation
-        for p in signature.parameters.values()
-        if p.kind is p.KEYWORD_ONLY and attrs.has(p.annotation)
-    }
+    groups: dict[str, tuple[Any, list[tuple[str, Any, Any]]]] = {}
+    for name, parameter in signature.parameters.items():
+        group: Any = parameter.annotation
+        if hasattr(group, "schemas"):
+            groups[name] = group.typed, list(group.parameters())
+        elif parameter.kind is parameter.KEYWORD_ONLY and attrs.has(group):
+            groups[name] = group, [(f.name, f.default, f.type) for f in attrs.fields(group)]
 
     @functools.wraps(command)
     def gathered(*arguments: Any, **values: Any) -> Reply:
-        for name, group in groups.items():
-            values[name] = group(**{f.name: values.pop(f.name) for f in attrs.fields(group)})
+        for name, (make, flags) in groups.items():
+            values[name] = make(**{key: values.pop(key) for key, _, _ in flags})
         return command(*arguments, **values)
 
     own = [p for p in signature.parameters.values() if p.name not in groups]
-    flags = [
-        inspect.Parameter(
-            f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type
-        )
-        for group in groups.values()
-        for f in attrs.fields(group)
+    own += [
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        for _, flags in groups.values()
+        for key, default, kind in flags
     ]
-    gathered.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
+    gathered.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
     return gathered
 
 
@@ -121,6 +175,14 @@ def domain_of(given: Iterable[str] | None) -> dict[str, Any]:
     return {key: toml_or_text(value) for key, value in pairs("--domain", given).items()}
 
 
+def rule_options(settings: dict[str, str]) -> dict[str, Any]:
+    """The values that the texts of --set spell."""
+    with located("--set"):
+        if "name" in map(str.lower, settings):
+            raise InputError('"name" is no option. Choose the rule with --rule.')
+        return {key: toml_or_text(value) for key, value in settings.items()}
+
+
 @attrs.frozen
 class RuleFlags:
     """How to run a rule."""
@@ -137,11 +199,7 @@ class RuleFlags:
     seed: Annotated[int, typer.Option(metavar="N", help="The seed of lots and other chance.")] = 0
 
     def options(self) -> dict[str, Any]:
-        settings = pairs("--set", self.settings)
-        with located("--set"):
-            if "name" in map(str.lower, settings):
-                raise InputError('"name" is no option. Choose the rule with --rule.')
-            return {key: toml_or_text(value) for key, value in settings.items()}
+        return rule_options(pairs("--set", self.settings))
 
     def rule(self, name: str, registry: Registry) -> Choice[Rule]:
         return registry.choose(

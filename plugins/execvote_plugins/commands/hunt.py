@@ -21,6 +21,7 @@ from execvote.host import (
 )
 from execvote_plugins.commands.flags import (
     DomainFlag,
+    Overwrite,
     RuleFlags,
     domain_of,
     positive,
@@ -51,6 +52,7 @@ def hunt(
         Path | None,
         typer.Option(metavar="FILE", help="Write the counter-example as an election file."),
     ] = None,
+    overwrite: Overwrite = False,
     *,
     rule_flags: RuleFlags,
 ) -> Reply:
@@ -64,9 +66,9 @@ def hunt(
     with located("--method"):
         methods = [registry.choose("searches", parse_choice(name)) for name in method or ()] or None
     if save:  # before the search, so that no find is lost to a mistyped path
-        from execvote_plugins.officer.outputs import require_writable
+        from execvote_plugins.officer.outputs import require_free
 
-        require_writable("--save", save)
+        require_free("--save", save, overwrite=overwrite)
     with _waiting(f"Searching for up to {seconds:g} s"):
         result = execvote.hunt(
             chosen,

@@ -13,7 +13,8 @@ import typer
 import execvote
 from execvote import InputError
 from execvote.host import Registry, Reply, Terminal, fold, located, match, write_file
-from execvote_plugins.commands.flags import repeated
+from execvote_plugins.commands.flags import Overwrite, repeated
+from execvote_plugins.officer.outputs import require_free
 
 _HOOKS = {
     "rule": "rules",
@@ -43,6 +44,7 @@ def new_plugin(
         list[str] | None,
         repeated("--kind", "KIND", f"One of: {', '.join(_HOOKS)}; the default is rule."),
     ] = None,
+    overwrite: Overwrite = False,
 ) -> Reply:
     """Write a working plugin package, with tests and a spec, into the folder NAME.
 
@@ -51,8 +53,10 @@ def new_plugin(
     with located("--kind"):
         kinds = list(dict.fromkeys(match(each, _HOOKS, "kind") for each in kind or ["rule"]))
     with located(folder):
-        _require_free(folder, kinds, registry)
+        _require_new_name(folder.name, kinds, registry)
     files = _package(folder.name, kinds)
+    for path in files:
+        require_free("NAME", folder / path, overwrite=overwrite)
     for path, text in files.items():
         write_file(folder / path, text)
 
@@ -69,15 +73,12 @@ def new_plugin(
     return Reply(lambda: data | {"files": list(files)}, show)
 
 
-def _require_free(folder: Path, kinds: list[str], registry: Registry) -> None:
-    name = folder.name
+def _require_new_name(name: str, kinds: list[str], registry: Registry) -> None:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", name) or len(name) > 60:
         raise InputError(
             "a package's name is letters, digits and single hyphens, and starts with a letter. "
             "Try one such as my-rule."
         )
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError("this already exists. Choose another name, or move it away.")
     for kind in kinds:
         for other in registry.plugins(_HOOKS[kind]).values():
             if fold(other.name) == fold(name):

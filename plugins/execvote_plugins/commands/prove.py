@@ -18,7 +18,8 @@ from execvote.host import (
     read_text,
     write_file,
 )
-from execvote_plugins.commands.flags import RuleFlags, repeated
+from execvote_plugins.commands.flags import Overwrite, RuleFlags, repeated
+from execvote_plugins.officer.outputs import require_free
 from execvote_plugins.toolkit.certificates.checking import flaw
 from execvote_plugins.toolkit.certificates.files import certificate_text, parse_certificate
 from execvote_plugins.toolkit.certificates.finding import (
@@ -51,6 +52,7 @@ def prove(
     save: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the certificate, as JSON.")
     ] = None,
+    overwrite: Overwrite = False,
     check: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Check a saved certificate instead.")
     ] = None,
@@ -63,6 +65,8 @@ def prove(
     """
     if check and (save or offices):
         raise InputError("--check takes neither --save nor --offices. Remove them.")
+    if save:
+        require_free("--save", save, overwrite=overwrite)
     chosen = RuleFlags(settings).rule(rule, registry)
     judge = registry.choose("axioms", parse_choice(axiom))
     try:

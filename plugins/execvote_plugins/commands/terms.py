@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from execvote import InputError
 from execvote.host import Registry, Reply, Terminal, plural, write_file
-from execvote_plugins.commands.flags import File, with_flags
+from execvote_plugins.commands.flags import File, Overwrite, with_flags
 from execvote_plugins.commands.reading_flags import ReadingFlags
 
 
@@ -20,16 +19,15 @@ def terms(
         Path | None,
         typer.Option(metavar="TERMS", help="The file to write. Without it, the terms are printed."),
     ] = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Let --out replace a file that exists.")
-    ] = False,
+    overwrite: Overwrite = False,
     *,
     reading_flags: ReadingFlags,
 ) -> Reply:
     """Draft an election's terms from a file of ballots, to read and edit. It counts nothing.
 
     The terms have the file's offices and candidates, and the reading flags that are given. What
-    could not be placed is a comment with the choices, and stops the count until one is made.
+    could not be placed, and each term that is open, is a comment with the choices. Before the vote,
+    FILE may be a trial of the form, with every name marked.
 
     Example: execvote terms ballots.csv --out terms.toml
     """
@@ -39,9 +37,7 @@ def terms(
 
     options = reading_flags.options()
     if out:
-        outputs.require_writable("--out", out, source.input_files(file, options))
-        if out.exists() and not overwrite:
-            raise InputError(f"--out {out}: this file exists. Choose another name, or --overwrite.")
+        outputs.require_free("--out", out, source.input_files(file, options), overwrite=overwrite)
     reading = read_poll([file], options, Terms(), registry, never_stop=True).reading
     draft = terms_draft.drafted(reading, source.relative_to(out.parent if out else Path(), options))
     if out:

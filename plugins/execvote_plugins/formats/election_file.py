@@ -96,6 +96,7 @@ def _raw_ballots(content: Table, slate: Slate) -> RawBallots:
         np.arange(1, len(ballots) + 1),
         contests,
         counts=np.array([ballot.get(_key(ballot, "count"), 1) for ballot in ballots]),
+        groups=Column.of(ballot.get(_key(ballot, "group"), "").strip() for ballot in ballots),
         written_order=Column.of(map(tuple, approves)),
         one_office_each=content.get(_key(content, "one_office_each")),
     )

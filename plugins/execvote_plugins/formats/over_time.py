@@ -8,7 +8,8 @@ import attrs
 
 from execvote import InputError
 from execvote.host import fold, located, require_file
-from execvote_plugins.toolkit import BallotFormat, RawBallots, ReadingLog, TableFormat
+from execvote_plugins.formats.preset import TitledTable
+from execvote_plugins.toolkit import BallotFormat, RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.options import at_least_one
 from execvote_plugins.toolkit.election_file import has_election_tables
@@ -21,7 +22,7 @@ _USUAL_TITLES = {
 
 
 @attrs.frozen(kw_only=True)
-class LongTable(TableFormat):
+class LongTable(TitledTable):
     """A table with a row for each approval: a voter, an office or round, and a candidate.
 
     `voter`, `office` and `candidate` name its columns, unless they have those titles. As a list,
@@ -38,8 +39,6 @@ class LongTable(TableFormat):
     candidate: str | None = None
     score: str | None = None
     at_least: Fraction | None = None
-
-    header_row: int | None = attrs.field(default=None, validator=at_least_one)
 
     @classmethod
     def recognises(cls, path: Path) -> int:
@@ -68,7 +67,7 @@ class LongTable(TableFormat):
         if self.office_column == "none":
             del titles["office"]
         log.notes.append("Read as a table with a row for each approval.")
-        return read_long(path, self, titles, self.header_row, self.at_least, declared, log)
+        return read_long(path, self, titles, self.at_least, declared, log)
 
 
 @attrs.frozen(kw_only=True)

@@ -78,6 +78,7 @@ def read_preflib(
             require_file(file := path.with_name(Path(name).name))
             cast = [order for order, count in zip(orders, counts, strict=True) if count]
             _weigh(raw, cast, _parts(text_of(file))[1], names)
+        log.also_read.append(file)
         log.notes.append(f"The weights are those in {name}.")
     return raw
 

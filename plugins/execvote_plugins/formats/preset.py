@@ -13,7 +13,7 @@ import attrs
 
 from execvote.host import fold
 from execvote_plugins.toolkit import Contest, ReadingLog, TableFormat
-from execvote_plugins.toolkit.ballots.options import at_least_one
+from execvote_plugins.toolkit.ballots.options import CellOptions, HeaderOptions
 from execvote_plugins.toolkit.ballots.raw import Numbers
 from execvote_plugins.toolkit.election_file import has_election_tables
 
@@ -80,8 +80,13 @@ def stacked(upper: Sequence[str], lower: Sequence[str]) -> list[Heading]:
     return headings
 
 
+@attrs.frozen(kw_only=True, slots=False)
+class TitledTable(HeaderOptions, TableFormat):
+    """A table whose columns are found by their titles."""
+
+
 @attrs.frozen(kw_only=True)
-class Preset(TableFormat):
+class Preset(CellOptions, TitledTable):
     """A table with a row for each ballot. A subclass says what one tool does its own way.
 
     The tool is known by a row that has a key for each pattern of its `signature`, with so much
@@ -89,12 +94,6 @@ class Preset(TableFormat):
     the rows that are none. A cell with one of its `no_marks` is empty, and `joiner` is the pattern
     between a cell's names, if it is known. Names come from people, or from a `machine`.
     """
-
-    approve_top: int | None = attrs.field(default=None, validator=at_least_one)
-    header_row: int | None = attrs.field(default=None, validator=at_least_one)
-    joined_by: str | None = None
-    tick: tuple[str, ...] = ()
-    columns: dict[str, str] | None = None
 
     tool: ClassVar[str] = ""
     signature: ClassVar[Sequence[str]] = ()

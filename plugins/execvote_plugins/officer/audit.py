@@ -7,7 +7,7 @@ from execvote import InputError, NotApplicable, Rule
 from execvote.host import Choice, Registry, fold, located
 from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.record import Record, entries, results
-from execvote_plugins.officer.settings import ANY_TIME
+from execvote_plugins.officer.settings import FLAGS_ALLOWED_AFTER_VOTE
 from execvote_plugins.officer.steps import Step, count, replacement
 from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.officer.terms import chosen_rule
@@ -65,7 +65,9 @@ def _require_sound_terms(record: Record, rule: Choice[Rule], registry: Registry)
     used = {**record.input["options"], "one_office_each": slate.one_office_each}
     for key in terms.content.keys() & _DECISIVE:
         _require_equal(key, used.get(key, _ABSENT), terms.content[key])
-    accounted = {*terms.content, *terms.added, *ANY_TIME, *_GUESSED}.union(*terms.offices)
+    accounted = {*terms.content, *terms.added, *FLAGS_ALLOWED_AFTER_VOTE, *_GUESSED}.union(
+        *terms.offices
+    )
     for key in sorted(record.input["options"].keys() - accounted):
         raise Mismatch(f'the count used "{key}", which is neither in the terms nor added to them.')
     for office in terms.offices:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from execvote.host import plural
-from execvote_plugins.officer.procedure import Method
+from execvote_plugins.officer.procedure import Method, electorate_text
 
 
 class Question(NamedTuple):
@@ -90,11 +90,15 @@ def instructions(method: Method) -> Iterator[str]:
         yield f"{rule}: an extra mark voids your vote for that office."
     if not limit and not limits:
         yield "You may mark any number for each office, or none."
+    for office, electorate in method.terms.electorates.items():
+        yield f"Only members {electorate_text(electorate)} may vote for {office}."
     if reopen:
+        effect = "as many seats are filled as there are candidates with more approvals than it has"
+        if method.terms.term("reopen_decides") == "winners":
+            effect = "a candidate with more approvals than it has can win"
         yield (
             f"You may mark “{reopen}” alone or beside names"
-            f"{', and it counts towards no limit' if limit or limits else ''}. Only as many seats "
-            "are filled as there are candidates with more approvals than it has."
+            f"{', and it counts towards no limit' if limit or limits else ''}. Only {effect}."
         )
     if method.slate.one_office_each:
         yield "A person who stands for several offices can win only one."

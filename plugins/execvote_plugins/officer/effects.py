@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from execvote import Candidate
 from execvote.host import Terminal, plural
 from execvote_plugins.officer.poll import Poll, Turnout
+from execvote_plugins.officer.procedure import electorate_text, period_text
 from execvote_plugins.officer.steps import Step
+from execvote_plugins.officer.terms import Terms
 from execvote_plugins.officer.wording import listing, some
 
 
@@ -35,13 +37,26 @@ def show_turnout(poll: Poll, terminal: Terminal) -> None:
     if poll.terms.fingerprint:
         terminal.say("The fingerprint of the terms:")
         terminal.verbatim(poll.terms.fingerprint)
+    if poll.terms.added:
+        terminal.say(f"Chosen after the vote, and not in the terms: {', '.join(poll.terms.added)}.")
+
+
+def terms_texts(terms: Terms) -> list[str]:
+    """The terms on when and for what members may vote, and on who can win."""
+    found = [f"Only ballots cast {period} count."] if (period := period_text(terms)) else []
+    for office, electorate in terms.electorates.items():
+        found.append(f"Only members {electorate_text(electorate)} may vote for {office}.")
+    if terms.reopen and terms.term("reopen_decides") == "winners":
+        found.append(f'Only a candidate with more approvals than "{terms.reopen}" can win.')
+    return found
 
 
 def texts(count: Step) -> list[str]:
     """What the terms did before the first round, in the order in which they act."""
-    poll, votes, found = count.poll, count.poll.votes, []
+    poll, votes, found = count.poll, count.poll.votes, list[str]()
     if poll.lacks_quorum:
         return [quorum_text(poll)]
+    found += terms_texts(poll.terms)
     if votes.unit is not None:
         found.append(f"Each ballot counts by its weight: {votes.text(poll.cast.voters)} in all.")
     for candidate in poll.withdrawn:

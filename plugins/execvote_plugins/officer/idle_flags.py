@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import attrs
 
-from execvote import Context, Election, ExecvoteError, Outcome
+from execvote import ExecvoteError
 from execvote_plugins.officer.stages import Stage, run
 
 
@@ -16,22 +16,15 @@ def in_count(stages: Sequence[Stage], power_given: bool, seconds: float) -> list
 
 
 def _in_stage(count: Stage, power_given: bool, seconds: float) -> Iterator[str]:
-    """A warning for --power and for --seed, if the count is the same without it.
+    """A warning for --seed if nothing was drawn, and for --power if the count is the same without.
 
     It counts again to tell, since a rule need not say what it reads.
     """
     label = count.rule.label
-
-    def is_same(election: Election, context: Context) -> bool:
-        outcome: Outcome | None = None
-        with suppress(ExecvoteError):
-            outcome = run(count.rule, election, context, count.votes)
-        return outcome == count.outcome
-
-    context = Context(count.seed, count.rule.tie_break, seconds, count.seated)
-    if power_given and is_same(count.election.with_power(None), attrs.evolve(context)):
-        yield f"--power has no effect: {label} gives the same rounds and winners with equal power."
-    if count.seed and not count.by_lot:
-        context = attrs.evolve(context)  # with a clock and a random stream of its own
-        if is_same(count.election, context) and not context.drew:
-            yield f"--seed has no effect: {label} drew nothing. For a lot, give --tie-break lot."
+    if count.seed and not count.by_lot and not count.drew:
+        yield f"--seed has no effect: {label} drew nothing. For a lot, give --tie-break lot."
+    context = attrs.evolve(count.context(), seconds=seconds)
+    with suppress(ExecvoteError):
+        equal = count.election.with_power(None) if power_given else None
+        if equal and run(count.rule, equal, context, count.votes) == count.outcome:
+            yield f"--power has no effect: {label} gives the same rounds and winners without it."

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,7 +71,7 @@ def read_poll(
     reading = read_file(
         path, registry, own, typed=True, others=others, join=None if is_plain else join
     )
-    election = reading.election
+    election = reading.election.without_groups
     turnout = Turnout(None, election.voters, 0, election.voters, unmarked(election), 0)
     votes, marked = Votes(), 0
     if isinstance(reading, CleanReading):
@@ -85,15 +86,19 @@ def _declaration(terms: Terms, options: Mapping[str, Any]) -> Declaration:
     on_paper, slate = several(options.get("paper_voters", [])), terms.slate
     if len(on_paper) > 1:
         raise InputError("--paper-voters takes one file. Put all these members in one.")
+    opens, closes = terms.term("opens"), terms.term("closes")
     return Declaration(
         slate=slate,
         binding=slate is not None,
-        unvoted=unopposed(slate) if slate and terms.content.get("unopposed") == "declare" else (),
+        unvoted=unopposed(slate) if slate and terms.term("unopposed") == "declare" else (),
         reopen=terms.reopen,
         weight_column=terms.weight_column,
         limits=terms.limits,
         paper_voters=Path(on_paper[0]) if on_paper else None,
         quorum=terms.quorum if "quorum" in terms.content else None,
+        opens=opens and datetime.fromisoformat(opens),
+        closes=closes and datetime.fromisoformat(closes),
+        electorates=terms.electorates,
     )
 
 
@@ -108,6 +113,7 @@ def _joined(
         return first.origin.guard(read_together, files, declared)
     format_, source = finished[0]
     needs_raw = declared.weight_column or declared.limits or declared.paper_voters
+    needs_raw = needs_raw or declared.opens or declared.closes or declared.electorates
     if not (needs_raw or source.paper or sources[1:]):
         reading: Reading = first.origin.guard(first.plugin.read, source.path)
         if not (slate := declared.slate) or not isinstance(reading, Reading):
@@ -117,8 +123,8 @@ def _joined(
             return attrs.evolve(reading, election=election.with_slate(slate))
     raise InputError(
         f'the format "{format_.name}" of {source.name} gives only a finished election, so it '
-        "cannot take other files, paper ballots, weights, or the terms' nominees and limits. Make "
-        "a table of it with `execvote convert`, and count that."
+        "cannot take other files, paper ballots, weights, or the terms' nominees, times and "
+        "limits. Make a table of it with `execvote convert`, and count that."
     )
 
 

@@ -81,6 +81,14 @@ class Poll:
         return {office: marked.get(office, 0) for office in self.cast.slate.seats}
 
     @cached_property
+    def rejected(self) -> set[Candidate]:
+        """Who cannot win, since the option to re-open decides the winners and is not behind her."""
+        if self.terms.term("reopen_decides") != "winners":
+            return set()
+        bars = ((c, self.rejections[c.office]) for c in self.election.slate.columns)
+        return {candidate for candidate, bar in bars if bar and self.support[candidate] <= bar}
+
+    @cached_property
     def withdrawn(self) -> list[Candidate]:
         return self.terms.withdrawn(self.election.slate)
 

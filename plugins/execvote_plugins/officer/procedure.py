@@ -76,6 +76,17 @@ def lot_order(slate: Slate, seed: int) -> list[Candidate]:
     return list(dict.fromkeys(Candidate(slate.declared_as[seat], name) for seat, name in drawn))
 
 
+def period_text(terms: Terms) -> str:
+    """When the vote was open, such as "until 2027-03-08 20:00:00". It is empty if always."""
+    ends = (("from", terms.term("opens")), ("until", terms.term("closes")))
+    return " ".join(f"{word} {time.replace('T', ' ')}" for word, time in ends if time)
+
+
+def electorate_text(electorate: Mapping[str, Sequence[str]]) -> str:
+    """Who belongs to an electorate, such as "whose Level is PG"."""
+    return " and ".join(f"whose {title} is {_either(own)}" for title, own in electorate.items())
+
+
 def _ballots(method: Method) -> Iterator[str]:
     """Which ballots count, and how often."""
     options, terms = method.options, method.terms
@@ -84,6 +95,8 @@ def _ballots(method: Method) -> Iterator[str]:
     has_both = expects_both or "paper" in options
     if has_both:
         yield "Put the paper ballots apart. They are secret, so none of them is set aside."
+    if period := period_text(terms):
+        yield f"Set aside each ballot that was not cast {period}."
     if "roll" in options:
         yield "Set aside each ballot whose voter is not on the roll."
     if expects_both or "paper_voters" in options:
@@ -115,6 +128,11 @@ def _marks(method: Method) -> Iterator[str]:
         "name never counts."
         + (f" “{terms.reopen}” stays, and counts towards no limit." if terms.reopen else "")
     )
+    for office, electorate in terms.electorates.items():
+        yield (
+            f"Only members {electorate_text(electorate)} may vote for {office}. Put crosses "
+            "through all other members’ marks there."
+        )
     by_limit: dict[int, list[str]] = {}
     for office, limit in method.limits.items():
         by_limit.setdefault(limit, []).append(office)
@@ -140,12 +158,14 @@ def _seats(method: Method) -> Iterator[str]:
     slate, terms = method.slate, method.terms
     if terms.reopen:
         elsewhere = ", without those who hold another office" if slate.one_office_each else ""
+        others = "The rounds may still elect any of its candidates."
+        if terms.term("reopen_decides") == "winners":
+            others = "Put crosses through its other candidates, on every note."
         yield (
             f"For each office where some note marks “{terms.reopen}”, count the candidates whom "
             f"more notes name than mark that option{elsewhere}. "
             "Fill the office only up to that many winners. Its other seats are re-opened, and no "
-            "longer count as vacant. The rounds may still elect any of its candidates. The option "
-            "itself never wins, and never gets a line."
+            f"longer count as vacant. {others} The option itself never wins, and never gets a line."
         )
     if declared := terms.declared(slate):
         accepted = ", if more notes name her than mark the option, or none marks it"

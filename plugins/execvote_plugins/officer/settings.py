@@ -1,25 +1,24 @@
 """The terms and the flags of one command together. A flag may add to the terms, but not differ."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import attrs
-
 from execvote import Candidate, InputError, Rule, Slate
-from execvote.host import Choice, Registry, exact, fold, match
+from execvote.host import Choice, Registry, exact, fold, match, toml_value
 from execvote_plugins.officer import terms_file
 from execvote_plugins.officer.source import FILE_OPTIONS, several
-from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.officer.terms import Terms, chosen_rule
 
 _CUMULATIVE = ("ignore", "blank")
-ANY_TIME = (
+FLAGS_ALLOWED_AFTER_VOTE = (
     *("title", "paper", "paper_voters", "format", "sheet", "encoding", "header_row"),
-    *("ignore", "blank", "aliases", "accept"),
+    *("ignore", "blank", "aliases", "accept", "group_column"),
 )
-"""The flags that need not be settled before the vote."""
+"""The flags that need not be settled before the vote, so that no page marks them."""
+# Terms that are silent on these have chosen the default, whatever the ballots hold.
+_FIXED_BY_DEFAULT = ("tie_break", "limit", "limit_per_office", "seats", "power")
 
 
 class Settings(NamedTuple):
@@ -33,24 +32,13 @@ class Settings(NamedTuple):
     sources: Sequence[Path] = ()
 
     def rule(self, registry: Registry) -> Choice[Rule]:
-        """Raises `InputError` for a bad rule, and for a lot under terms that has no seed."""
-        rule = chosen_rule(self.values, registry)
-        if self.terms.content and rule.tie_break == "lot" and "seed" not in self.values:
-            raise InputError("a lot needs a stated seed. Add seed = N to the terms.")
-        return rule
+        """Raises `InputError` for a bad rule."""
+        return chosen_rule(self.values, registry)
 
     @property
     def reading(self) -> dict[str, Any]:
         """Those that say how to read the ballots."""
         return {k: v for k, v in self.values.items() if k not in terms_file.NOT_FOR_READING}
-
-    def warnings(self) -> Iterator[str]:
-        """What the flags decide that should have been settled before the vote."""
-        if self.terms.added:
-            yield (
-                f"the terms say nothing of {flag_names(self.terms.added)}, so their fingerprint "
-                "does not cover that. The record and the page say so."
-            )
 
 
 def flag_names(keys: Sequence[str]) -> str:
@@ -70,13 +58,14 @@ def settle(
     With `any_columns`, a list of nominees may have further ones. Raises `InputError` for a flag
     that contradicts the terms.
     """
-    later = tuple(dict.fromkeys(map(_withdrawal, withdrawn)))
+    withdrawals = tuple(dict.fromkeys(map(_withdrawal, withdrawn)))
+    later = {key: flags[key] for key in ("reopen_decides", "unopposed") if key in flags}
     if path is None:
-        return Settings(Terms(withdrawn_later=later), dict(flags))
+        return Settings(Terms(withdrawn_later=withdrawals, later=later), dict(flags))
     ignored = None if any_columns else flags.get("ignore", [])
     terms, files = terms_file.load(path, registry, ignored)
     sources = [path, *map(Path, several(files.pop("nominees", flags.get("nominees", []))))]
-    stated = {k: v for k, v in terms.content.items() if k not in terms_file.OWN_KEYS} | files
+    stated = {"tie_break": "order", **terms.content, **files}
     for key in "seats", "power":
         if own := {office["name"]: office[key] for office in terms.offices if key in office}:
             stated[key] = own
@@ -92,18 +81,31 @@ def settle(
                 raise _contradiction("nominees", flags["nominees"], "other nominees", path)
             del flags["nominees"]
     for key, given in flags.items():
+        if key == "rule" and key in stated:  # either may be another name of the rule
+            given, stated[key] = (registry.own_name("rules", n) for n in (given, stated[key]))
         if key in _CUMULATIVE:
             values[key] = list(dict.fromkeys([*several(stated.get(key, [])), *several(given)]))
         elif isinstance(given, dict) and key in stated:
             if new := _new_entries(key, given, stated[key], path, closed=bool(terms.slate)):
                 values[key] = {**stated[key], **new}
-                added += [] if key in ANY_TIME else [key]
+                added += [] if key in FLAGS_ALLOWED_AFTER_VOTE else [key]
         elif key not in stated:
             values[key] = given
-            added += [] if key in ANY_TIME else [key]
+            added += [] if key in FLAGS_ALLOWED_AFTER_VOTE else [key]
         elif not _agree(key, given, stated[key]):
-            raise _contradiction(key, given, dumps(stated[key]), path)
-    return Settings(attrs.evolve(terms, withdrawn_later=later, added=tuple(added)), values, sources)
+            raise _contradiction(key, given, toml_value(stated[key]), path)
+    for key in filter(added.__contains__, _FIXED_BY_DEFAULT):
+        raise against_default(key)
+    later = {key: value for key, value in later.items() if key in added}
+    return Settings(Terms(terms.content, withdrawals, tuple(added), later), values, sources)
+
+
+def against_default(key: str) -> InputError:
+    """The error for a flag that would change what the terms have left to its default."""
+    return InputError(
+        f"--{flag_names([key])} changes what the terms give without it, and a default is part of "
+        f"the terms. Leave the flag out or, before the vote, put {key} into the terms."
+    )
 
 
 def _withdrawal(text: str) -> Candidate:
@@ -126,7 +128,7 @@ def _new_entries(
         if fold(typed) not in map(fold, stated) and not (closed and key in ("seats", "power")):
             new[typed] = value
         elif not _agree("", value, own := stated[match(typed, stated, "office")]):
-            raise _contradiction(key, f"{typed}={value}", dumps(own), path)
+            raise _contradiction(key, f"{typed}={value}", toml_value(own), path)
     return new
 
 

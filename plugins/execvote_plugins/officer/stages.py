@@ -55,7 +55,8 @@ class Stage(NamedTuple):
     """One run of a rule, with the winners `seated` kept.
 
     Under terms, its `election` has only the seats that take part. `seats` then has their names in
-    the whole election: the one seat left of a board is "Board" here, and "Board (1)" there.
+    the whole election: the one seat left of a board is "Board" here, and "Board (1)" there. The rule
+    `drew` by chance, or did not.
     """
 
     rule: Choice[Rule]
@@ -65,6 +66,7 @@ class Stage(NamedTuple):
     outcome: Outcome
     seats: Mapping[str, str] = MappingProxyType({})
     votes: Votes = Votes()
+    drew: bool = False
 
     @property
     def by_lot(self) -> bool:

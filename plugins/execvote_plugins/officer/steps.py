@@ -190,12 +190,12 @@ def _stage(
     sizes: dict[str, int] = {}
     for office in map(election.slate.declared_as.__getitem__, seats):
         sizes[office] = sizes.get(office, 0) + 1
-    part = part_of(election, sizes, set(step.poll.withdrawn))
+    part = part_of(election, sizes, {*step.poll.withdrawn, *step.poll.rejected})
     names = dict(zip(part.slate.declared_as, seats, strict=True))
     seated = {own: kept[seat] for own, seat in names.items() if seat in kept}
     context = Context(step.seed, step.rule.tie_break, seconds, dict(seated))
     outcome = run(step.rule, part, context, step.poll.votes)
-    return Stage(step.rule, part, step.seed, seated, outcome, names, step.poll.votes)
+    return Stage(step.rule, part, step.seed, seated, outcome, names, step.poll.votes, context.drew)
 
 
 def _settled(election: Election, one_office_each: bool | None) -> Election:

@@ -21,12 +21,17 @@ class Terms:
     """The `content` of a terms file, as `terms_file.checked` gives it. Without a file it is empty.
 
     `withdrawn_later` are the withdrawals of `--withdrawn`, and `added` the keys on which the terms
-    are silent but a flag is not.
+    are silent but a flag is not. `later` has the values of those flags that `term` is asked for.
     """
 
     content: Mapping[str, Any] = attrs.field(factory=dict)
     withdrawn_later: tuple[Candidate, ...] = ()
     added: tuple[str, ...] = ()
+    later: Mapping[str, str] = attrs.field(factory=dict)
+
+    def term(self, key: str) -> Any:
+        """The value of `key`, whether settled before the vote or after. None if it is open."""
+        return self.content.get(key, self.later.get(key))
 
     @property
     def fingerprint(self) -> str | None:
@@ -51,6 +56,11 @@ class Terms:
     def limits(self) -> dict[str, int]:
         """The offices that have a limit on names of their own."""
         return {office["name"]: office["limit"] for office in self.offices if "limit" in office}
+
+    @property
+    def electorates(self) -> dict[str, Mapping[str, list[str]]]:
+        """The offices for which only some members may vote."""
+        return {o["name"]: o["electorate"] for o in self.offices if "electorate" in o}
 
     @cached_property
     def slate(self) -> Slate | None:
@@ -108,14 +118,15 @@ class Terms:
 
         Raises `InputError` if an office is unopposed, and the terms do not say what then happens.
         """
-        offices = unopposed(slate) if self.content else []
-        if offices and "unopposed" not in self.content:
+        offices = unopposed(slate) if self.content or self.later else []
+        if offices and self.content and self.term("unopposed") is None:
             raise InputError(
                 f'"{offices[0]}" is unopposed, so the terms must say what happens. Add unopposed = '
                 '"declare" to give it to its nominees outside the joint count, or unopposed = '
-                '"count" to have them use up their voters\' weight like any winner.'
+                '"count" to have them use up their voters\' weight like any winner. After the vote, '
+                "give --unopposed."
             )
-        return offices if self.content.get("unopposed") == "declare" else []
+        return offices if self.term("unopposed") == "declare" else []
 
     def require_fit(self, rule: Choice[Rule]) -> None:
         """Raise `InputError` if `rule` cannot count under these terms."""

@@ -1,28 +1,34 @@
 """Drafting a terms file from what a reading found, and from what it could not explain."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
+import tomli_w
 
 from execvote import Office, Reading, Slate
 from execvote.host import printable
-from execvote_plugins.officer.terms import unopposed
+from execvote_plugins.officer.open_terms import before_the_vote
 from execvote_plugins.officer.terms_file import VERSION
-from execvote_plugins.toolkit import election_text
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.stops import Stop
 
 # The offices' tables say these, or they are not for the terms.
-_NOT_KEYS = ("nominees", "nominees_encoding", "answers", "seats", "power", "accept")
+_NOT_KEYS = ("nominees", "nominees_encoding", "answers", "seats", "power", "accept", "paper_voters")
 _HEADING = (
     "These terms were drafted from the ballots. Check every office and name, and add any nominee "
     "whom nobody marked. The order of the names breaks ties."
 )
 _HOW_TO_CHOOSE = (
-    "Settle each OPEN point before you count. To choose, take the # off a line. A key may "
-    "stand only once, so join the values of lines with the same key."
+    "Settle each OPEN point, best before the vote: the count stops for one that bears on it. To "
+    "choose, take the # off a line. A key may stand only once, so join lists with the same key."
+)
+_FURTHER = (
+    "What is not here keeps its default, which no flag can change later: anyone may vote, at any "
+    "time, for any number of names, and with equal power the rule is greedy-pav. The keys roll, "
+    "opens, closes, quorum, weight_column, reopen, limit, rule and tie_break go above this line. "
+    "An office may have seats, power, limit, first and electorate."
 )
 
 
@@ -57,25 +63,26 @@ def drafted(reading: Reading, options: Mapping[str, Any]) -> Draft:
         stops.append(Stop(cause, [{"ignore": unmarked}]))
     if slate.one_office_each is not None:
         keys["one_office_each"] = slate.one_office_each
-    if placed and (offices := unopposed(Slate(placed, slate.one_office_each))):
-        cause = f'"{offices[0]}" is unopposed. Declare it outside the joint count, or count it.'
-        stops.append(Stop(cause, [{"unopposed": "declare"}, {"unopposed": "count"}]))
-    lines = [*_comment(_HEADING), *election_text(keys)]
+    later = before_the_vote(Slate(placed, slate.one_office_each), keys) if placed else ()
+    offered = {key for stop in stops for choice in stop.choices for key in choice}
+    stops += [stop for stop in later if not any(offered & {*choice} for choice in stop.choices)]
+    lines = [*_comment(_HEADING), *_entries(keys)]
     if stops:
         lines += ["\n", *_comment(_HOW_TO_CHOOSE)]
     for stop in stops:
         lines += ["\n", *_open_point(stop)]
-    lines += election_text({"offices": list(map(_table, placed))})
+    lines += ["\n", *_comment(_FURTHER), *map(_table, placed)]
     for office in others:
         lines += ["\n", *_comment("If this is an office, correct its names and take the # off.")]
-        lines += _disabled({"offices": [_table(office)]})
+        lines += _disabled(_table(office))
     return Draft("".join(lines), [stop.cause for stop in stops])
 
 
-def _table(office: Office) -> dict[str, Any]:
+def _table(office: Office) -> str:
     table: dict[str, Any] = {"name": office.name, "candidates": list(office.candidates)}
     table |= {"seats": office.seats} if office.seats > 1 else {}
-    return table | ({} if office.power is None else {"power": str(office.power)})
+    table |= {} if office.power is None else {"power": str(office.power)}
+    return f"\n[[offices]]\n{tomli_w.dumps(table)}"
 
 
 def _open_point(stop: Stop) -> Iterator[str]:
@@ -86,13 +93,21 @@ def _open_point(stop: Stop) -> Iterator[str]:
     yield from _comment(" ".join(["OPEN:", stop.cause, *ways]))
     for number, choice in enumerate(c for c in stop.choices if c.keys().isdisjoint(_NOT_KEYS)):
         yield from ["#   or\n"] if number else []
-        yield from _disabled(choice)
+        yield from _disabled(_entries(choice))
 
 
 def _comment(text: str) -> Sequence[str]:
     return [f"# {line}\n" for line in textwrap.wrap(printable(text), 78, break_on_hyphens=False)]
 
 
-def _disabled(content: Mapping[str, Any]) -> list[str]:
-    lines = "".join(election_text(content)).strip().split("\n")
-    return [f"# {line}\n" for line in lines]
+def _disabled(lines: Iterable[str]) -> list[str]:
+    return [f"# {line}\n" for line in "".join(lines).strip().split("\n")]
+
+
+def _entries(content: Mapping[str, Any]) -> Iterator[str]:
+    """Lines that can stand anywhere above the offices: a table has dotted keys, and no header."""
+    for key, value in content.items():
+        if isinstance(value, dict):
+            yield from (f"{key}.{tomli_w.dumps({name: own})}" for name, own in value.items())
+        else:
+            yield tomli_w.dumps({key: value})

@@ -1,6 +1,7 @@
 """Reading a terms file, strictly, into one form for each meaning."""
 
 from collections.abc import Collection, Iterator, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,40 +10,35 @@ import attrs
 from execvote import InputError, Slate
 from execvote.host import (
     Registry,
-    exact,
     fold,
     located,
     match,
     parse_toml,
     read_text,
     require_version,
+    structure,
+    toml_or_text,
 )
-from execvote_plugins.officer import toml_values as values
 from execvote_plugins.officer.terms import Terms, chosen_rule
+from execvote_plugins.officer.terms_schema import ElectionTerms, OfficeTerms
 from execvote_plugins.toolkit import ReadingLog
+from execvote_plugins.toolkit.ballots.options import FileOptions, MarkOptions, VoterOptions
 from execvote_plugins.toolkit.ballots.stops import unexplained
 
 VERSION = 1
-OWN_KEYS = ("version", "quorum", "reopen", "unopposed", "weight_column", "offices")
-"""The keys that are no flags."""
-NOT_FOR_READING = ("title", "rule", "set", "tie_break", "seed")
-"""The keys that are flags of the count."""
-TAKEN_KEYS = (*OWN_KEYS, *NOT_FOR_READING, "withdrawn", "read")
+NOT_FOR_READING = ("version", "offices", *attrs.fields_dict(ElectionTerms))
+TAKEN_KEYS = (*NOT_FOR_READING, "withdrawn", "read")
 """A format's option with one of these names stays in the table `read`, so that it reaches it."""
 
-_TYPES: dict[str, type] = {
-    **dict.fromkeys(("title", "reopen", "weight_column", "format", "rule"), str),
-    "seed": int,
-    "one_office_each": bool,
-}
-_CHOICES = {
-    "unopposed": ("declare", "count"),
-    "tie_break": ("order", "lot"),
-    "keep": ("first", "last", "all"),
-}
 _BY_OFFICE = ("seats", "power", "withdrawn")
-_KEYS = (*OWN_KEYS, *_TYPES, *_CHOICES, *_BY_OFFICE, "set", "read", "paper", "paper_voters")
-_OFFICE_KEYS = ("name", "candidates", "limit", "first", *_BY_OFFICE)
+_KEYS = (*TAKEN_KEYS, *_BY_OFFICE, "format", "paper", "paper_voters")
+# The other reading options are checked by the format that gets them.
+_SCHEMAS = {
+    ElectionTerms: tuple(attrs.fields_dict(ElectionTerms)),
+    MarkOptions: ("limit", "limit_per_office", "one_office_each"),
+    VoterOptions: ("keep",),
+    FileOptions: ("format",),
+}
 
 
 def load(
@@ -54,29 +50,24 @@ def load(
     `InputError`.
     """
     with located(path):
-        table = _flattened(values.plain(parse_toml(read_text(path))), registry)
-        files: dict[str, Any] = {}
+        table = _flattened(_as_json(parse_toml(read_text(path))), registry)
+        apart: dict[str, Any] = {}
         for key in table.keys() & _file_keys(registry):
-            with located(key):
-                found = [path.parent / name.replace("\\", "/") for name in values.texts(table[key])]
-            files[key], table[key] = (
-                _one_or_all(map(str, found)),
-                _one_or_all(p.name for p in found),
-            )
-        if "nominees" in files:  # they are on the ballot, so they belong in the fingerprint
-            ignored = (
-                None if ignored is None else [*ignored, *values.texts(table.get("ignore", []))]
-            )
-            listed = nominees_in(files["nominees"], table.pop("nominees_encoding", None), ignored)
+            found = [path.parent / name.replace("\\", "/") for name in _texts(table[key])]
+            apart[key] = one_or_list(list(map(str, found)))
+            table[key] = one_or_list([file.name for file in found])
+        if "nominees" in apart:  # they are on the ballot, so they belong in the fingerprint
+            ignored = None if ignored is None else [*ignored, *_texts(table.get("ignore", []))]
+            listed = nominees_in(apart["nominees"], table.pop("nominees_encoding", None), ignored)
             _add_nominees(table, listed)
         if "aliases" in table:  # these may quote a voter, so they stay out of the record
-            files["aliases"] = values.typed(table.pop("aliases"), dict)
+            apart |= _given(MarkOptions, {"aliases": table.pop("aliases")})
         if "blank" in table:
-            files["blank"] = values.texts(table.pop("blank"))
-        terms = Terms(checked(table, registry))
+            apart["blank"] = _texts(table.pop("blank"))
+        terms = Terms(checked(table))
         with located("rule"):
             terms.require_fit(chosen_rule(terms.content, registry))
-    return terms, files
+    return terms, apart
 
 
 def nominees_in(
@@ -86,31 +77,21 @@ def nominees_in(
     from execvote_plugins.toolkit.tables.nominees import read_nominees
 
     log = ReadingLog()
-    slate = read_nominees(map(Path, values.texts(paths)), encoding, ignored or (), log)
+    slate = read_nominees(map(Path, _texts(paths)), encoding, ignored or (), log)
     if log.stops and ignored is not None:
         raise unexplained(log.stops)
     return slate
 
 
-def checked(table: Mapping[str, Any], registry: Registry | None = None) -> dict[str, Any]:
-    """A terms file's `table` as `Terms.content`. With a `registry`, its keys are checked too."""
-    content = _flattened(table, registry) if registry else dict(table)
-    for key, value in content.items():
-        with located(key):
-            if key in _TYPES:
-                content[key] = values.typed(value, _TYPES[key])
-            elif key in _CHOICES:
-                content[key] = match(values.typed(value, str), _CHOICES[key], "value")
-            elif key in ("limit", "limit_per_office"):
-                values.positive(value)
-            elif key == "quorum":
-                content[key] = _quorum(value)
-            if key in ("reopen", "weight_column") and not fold(value):
-                raise InputError("it is empty. Give its text, or remove the key.")
-    if content.get("tie_break") == "lot" and "seed" not in content:
-        raise InputError('tie_break = "lot" needs a stated seed. Add seed = N, drawn in public.')
+def checked(table: Mapping[str, Any]) -> dict[str, Any]:
+    """A terms file's `table` as `Terms.content`. Raises `InputError` for a bad value."""
+    content = dict(table)
+    for schema, keys in _SCHEMAS.items():
+        content |= _given(schema, {key: content[key] for key in keys if key in content})
     if offices := _offices(content):
         content["offices"] = offices
+    if "reopen_decides" in content and "reopen" not in content:
+        raise InputError("reopen_decides needs the option that it is about. Add the key reopen.")
     terms = Terms(content)
     if terms.slate:
         terms.withdrawn(terms.slate)
@@ -125,6 +106,22 @@ def split_rule(table: Mapping[str, Any]) -> dict[str, Any]:
     return keys | ({"set": options} if options else {})
 
 
+def one_or_list(texts: list[str]) -> str | list[str]:
+    return texts[0] if len(texts) == 1 else texts
+
+
+def _given(schema: type, table: Any) -> dict[str, Any]:
+    """The entries of `table` as JSON values, each checked by the field of `schema` with its key."""
+    values = attrs.asdict(structure(schema, table))
+    return {key: _trimmed(values[key]) for key in (match(k, values, "key") for k in table)}
+
+
+def _trimmed(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_trimmed, value))
+    return value if isinstance(value, int | dict) else str(value).strip()
+
+
 def _flattened(table: Mapping[str, Any], registry: Registry) -> dict[str, Any]:
     """`table` with known keys only, and with the tables `read` and `rule` spread out."""
     version = next((value for key, value in table.items() if fold(key) == "version"), None)
@@ -132,17 +129,17 @@ def _flattened(table: Mapping[str, Any], registry: Registry) -> dict[str, Any]:
         raise InputError(f'the key "version" is missing. Start the file with version = {VERSION}.')
     require_version(version, VERSION, "terms file")
     options = [key for key, _ in _format_options(registry)]
-    content = values.keyed(table, dict.fromkeys([*_KEYS, *options]))
+    content = _keyed(table, dict.fromkeys([*_KEYS, *options]))
     with located("read"):
-        own = values.keyed(values.pairs(content.pop("read", {})), options)
+        own = _keyed(_pairs(content.pop("read", {})), options)
         apart = {key: own.pop(key) for key in TAKEN_KEYS if key in own}
-        values.add(content, own | ({"read": apart} if apart else {}))
+        _add(content, own | ({"read": apart} if apart else {}))
     with located("set"):
-        settings = values.pairs(content.pop("set", {}))
+        settings = _pairs(content.pop("set", {}))
     with located("rule"):
         if isinstance(content.get("rule"), dict):
-            values.add(settings, content.pop("rule"))
-        values.add(content, split_rule(settings))
+            _add(settings, content.pop("rule"))
+        _add(content, split_rule(settings))
     return content
 
 
@@ -167,14 +164,14 @@ def _add_nominees(table: dict[str, Any], listed: Slate) -> None:
         given = {"seats": office.seats} if office.seats > 1 else {}
         given_power = {} if office.power is None else {"power": str(office.power)}
         with located(f'office "{office.name}" and its list of nominees'):
-            values.add(own, {"candidates": list(office.candidates), **given, **given_power})
+            _add(own, {"candidates": list(office.candidates), **given, **given_power})
         offices.append(own)
     for own in stated.values():
         if "candidates" not in own:
             match(own["name"], listed.seats, "office")
     table["offices"] = [*offices, *stated.values()]
     if listed.one_office_each is not None:
-        values.add(table, {"one_office_each": listed.one_office_each})
+        _add(table, {"one_office_each": listed.one_office_each})
 
 
 def _offices(content: dict[str, Any]) -> list[dict[str, Any]]:
@@ -184,12 +181,10 @@ def _offices(content: dict[str, Any]) -> list[dict[str, Any]]:
     some_power = "power" in content
     for key in _BY_OFFICE:
         with located(key):
-            for typed, value in _by_office(key, content.pop(key, {})).items():
+            for typed, value in _pairs(content.pop(key, {}), many=key == "withdrawn").items():
                 known = listed or fold(typed) in map(fold, offices)
                 name = match(typed, offices, "office") if known else typed
-                values.add(
-                    offices.setdefault(name, {"name": name}), {key: _office_value(key, value)}
-                )
+                _add(offices.setdefault(name, {}), _office({"name": name, key: value}))
     for office in offices.values():
         if listed and some_power:
             office.setdefault("power", "1")
@@ -201,62 +196,78 @@ def _offices(content: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _office_tables(content: Mapping[str, Any]) -> list[dict[str, Any]]:
     offices: list[dict[str, Any]] = []
-    with located("offices"):
-        tables = values.typed(content.get("offices", []), list)
+    if not isinstance(tables := content.get("offices", []), list):
+        raise InputError("offices: expected a list. Start each office with [[offices]].")
+    misplaced = {*_KEYS, *attrs.fields_dict(VoterOptions)} - {*attrs.fields_dict(OfficeTerms)}
     for number, table in enumerate(tables, 1):
         with located(f"office {number}"):
-            try:
-                office = values.keyed(table, _OFFICE_KEYS)
-            except InputError as error:
-                misplaced = {*_KEYS, "roll"} - {*_OFFICE_KEYS}
-                if not isinstance(table, dict) or misplaced.isdisjoint(table):
-                    raise
-                hint = "A key of the whole election must stand above the first [[offices]]."
-                raise InputError(f"{error} {hint}") from None
-            if "name" not in office:
-                raise InputError('the key "name" is missing. Add it.')
-            for key, value in office.items():
-                with located(key):
-                    office[key] = _office_value(key, value)
+            for key in sorted(misplaced.intersection(table if isinstance(table, dict) else ())):
+                raise InputError(
+                    f'"{key}" is a key of the whole election. Put it above the first [[offices]].'
+                )
+            office = _office(table)
             if any(fold(other["name"]) == fold(office["name"]) for other in offices):
                 raise InputError(f'duplicate office "{office["name"]}". Join the two.')
         offices.append(office)
     return offices
 
 
-def _office_value(key: str, value: Any) -> Any:
-    if key in ("candidates", "withdrawn"):
-        return values.texts(value if key == "withdrawn" else values.typed(value, list))
-    if key in ("seats", "limit"):
-        return values.positive(value)
-    if key == "power":
-        return str(exact(value))
-    return values.typed(value, bool if key == "first" else str)
+def _office(table: Any) -> dict[str, Any]:
+    office = _given(OfficeTerms, table)
+    if "withdrawn" in office:
+        office["withdrawn"] = _texts(office["withdrawn"])
+    if "electorate" in office:
+        office["electorate"] = {title: _texts(own) for title, own in office["electorate"].items()}
+        if not office["electorate"] or not all(office["electorate"].values()):
+            raise InputError('electorate: it is empty. Write it as { Level = ["PG"] }.')
+    return office
 
 
-def _by_office(key: str, value: Any) -> dict[str, Any]:
-    if key != "withdrawn" or isinstance(value, dict):
-        return values.pairs(value)
-    names: dict[str, list[str]] = {}
-    for text in values.texts(value):
-        office, name = values.split(text)
-        names.setdefault(office, []).append(name)
-    return names
+def _pairs(value: Any, *, many: bool = False) -> dict[str, Any]:
+    """A table, which may be written as a flag's texts: ["KEY=VALUE"]. A key may have `many`."""
+    if isinstance(value, dict):
+        return dict(value)
+    table: dict[str, Any] = {}
+    for text in _texts(value):
+        key, equals, rest = map(str.strip, text.partition("="))
+        if not equals:
+            raise InputError(f'expected a table such as {{ Name = ... }}, not "{text}".')
+        if many:
+            table.setdefault(key, []).append(rest)
+        else:
+            _add(table, {key: _as_json(toml_or_text(rest))})
+    return table
 
 
-def _quorum(value: Any) -> int | str:
-    """A number of ballots, or a share as text."""
-    text = str(value).strip()
-    if text.isascii() and text.isdigit() and len(text) < 16:
-        return int(text)
-    share = exact(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    if not 0 < share <= 1:
-        raise InputError(
-            f'expected a share of the roll such as "1/3", or a whole number of ballots, not {text}.'
-        )
-    return f"{share.numerator}/{share.denominator}"
+def _as_json(value: Any) -> Any:
+    """A TOML value as JSON, without loss."""
+    if isinstance(value, dict):
+        return {key: _as_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_as_json, value))
+    if isinstance(value, Decimal) and value.is_finite() and Decimal(str(float(value))) == value:
+        return float(value)
+    return value if isinstance(value, str | int | float) else str(value)
 
 
-def _one_or_all(texts: Iterator[str]) -> str | list[str]:
-    items = list(texts)
-    return items[0] if len(items) == 1 else items
+def _keyed(table: Mapping[str, Any], valid: Collection[str]) -> dict[str, Any]:
+    """`table` with each key spelt as in `valid`."""
+    result: dict[str, Any] = {}
+    for key, value in table.items():
+        _add(result, {match(key, valid, "key"): value})
+    return result
+
+
+def _add(table: dict[str, Any], more: Mapping[str, Any]) -> None:
+    """Put `more` into `table`, which may have its keys only with the same values."""
+    for key, value in more.items():
+        if table.setdefault(key, value) != value:
+            raise InputError(f'"{key}" is given twice, in different ways. Remove one.')
+
+
+def _texts(value: Any) -> list[str]:
+    """One text or a list of them, as a list."""
+    items = value if isinstance(value, list) else [value]
+    if not all(isinstance(item, str) for item in items):
+        raise InputError(f"expected text in quotes, or a list of such, not {value}.")
+    return [item.strip() for item in items]

@@ -69,7 +69,7 @@ class BallotFormat(VoterOptions, AnonymousFormat):
     """
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class TableFormat(BallotFormat):
     """The base of a format whose files are tables, as CSV with any separator or as workbooks."""
 
@@ -118,6 +118,7 @@ def read_together(files: Sequence[BallotFile], declared: Declaration) -> "CleanR
         raws.append(RawFile(file.name, raw, log, file.paper))
     voters = options if isinstance(options, VoterOptions) else VoterOptions()
     titles = [declared.weight_column, *(title for file in raws for title in file.raw.voters)]
+    titles += [title for electorate in declared.electorates.values() for title in electorate]
     rolls = [
         read_members(path, "--roll", titles, logs[0], voters.roll_encoding, voters.roll_column)
         for path in _paths(voters.roll)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 CASES = Path(__file__).with_name("cases")
-EXPECTED = json.loads((CASES / "expected.json").read_text("utf-8"))
+EXPECTED = [c for path in sorted(CASES.glob("expected*")) for c in json.loads(path.read_bytes())]
 
 
 def facts(ran, keys):

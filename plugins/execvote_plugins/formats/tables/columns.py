@@ -5,12 +5,11 @@ from itertools import pairwise
 from typing import Any
 
 from execvote.host import fold, suggest
-from execvote_plugins.formats.preset import Heading
+from execvote_plugins.formats.preset import Heading, TitledTable
 from execvote_plugins.formats.tables.placing import Fit, Part, named
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.raw import Column, RawBallots
-from execvote_plugins.toolkit.formats import BallotFormat
 from execvote_plugins.toolkit.tables.sheet import Body, letter
 from execvote_plugins.toolkit.tables.vocabulary import (
     ADDRESS,
@@ -39,6 +38,12 @@ def seems_bookkeeping(heading: Heading, cells: Column[str]) -> bool:
     return not heading.question and bool(usual or first in ("time", "address"))
 
 
+def one_spelling(cells: Column[str]) -> Column[str]:
+    """`cells` with one spelling for each text, whatever its letter case and the order of rows."""
+    spellings = {fold(cell): cell for cell in sorted(cells.values, reverse=True)}
+    return cells.map(lambda cell: spellings[fold(cell)]).merged()
+
+
 class Columns:
     """The columns of a `body` under these `headings`, of which `own` tells a tool's.
 
@@ -49,7 +54,7 @@ class Columns:
         self,
         headings: Sequence[Heading],
         body: Body,
-        options: BallotFormat,
+        options: TitledTable,
         log: ReadingLog,
         own: Callable[[Heading], Role | None] = lambda _: None,
     ) -> None:
@@ -78,12 +83,18 @@ class Columns:
             self._log.leave_out(title, reason or "")
 
     def take_declared(self, declared: Declaration) -> None:
-        """Take the columns that options name: those of the voter, the time and the weight."""
+        """Take the columns that options name: those of the voter, time, group and weight."""
         options = self._options
-        titles = {"voter": options.voter_column, "time": options.time_column}
-        for what, text in (titles | {"weight": declared.weight_column}).items():
+        for what, text in (
+            ("voter", options.voter_column),
+            ("time", options.time_column),
+            ("group", options.group_column),
+            ("weight", declared.weight_column),
+        ):
             if found := named([text or ""], self.headings):
                 self._declared[what] = min(found)
+                if what == "group" and min(found) in self.free and (role := self._role(min(found))):
+                    self.roles[min(found)] = role  # it may say who voted, too
                 self.take([min(found)], None if what == "weight" else f"the {what}'s column")
             elif text and what != "weight":  # the weights may be on the roll
                 valid = [heading.title for heading in self.headings if heading.title]
@@ -123,8 +134,10 @@ class Columns:
         return "serial" if steps == {1} and len(cells) > 2 else None
 
     def hand_over(self, raw: RawBallots, declared: Declaration) -> None:
-        """Give `raw` its voters, times and weights."""
+        """Give `raw` its voters, times, groups and weights."""
         columns = self.body.columns
+        if "group" in self._declared:
+            raw.groups = one_spelling(columns[self._declared["group"]])
         if "weight" in self._declared:
             raw.weights = columns[self._declared["weight"]]
         times = [place for place, role in self.roles.items() if role == "time"]
@@ -137,7 +150,7 @@ class Columns:
             voter = next(iter(ids), None)
         if voter is not None:
             raw.voters[self.label(voter)] = columns[voter]
-        if not self.roles and not self._declared:
+        if not self.roles and self._declared.keys() <= {"group"}:
             self._log.empty_rows = self.body.empty.tolist()
             if len(gaps := self.body.empty[self.body.empty < raw.rows.max(initial=0)]):
                 self._log.notes.append(f"Empty, and so no ballot: {self._log.place(gaps)}.")

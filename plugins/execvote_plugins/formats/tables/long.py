@@ -8,18 +8,19 @@ import numpy as np
 
 from execvote import InputError
 from execvote.host import exact, fold, require_size
-from execvote_plugins.formats.preset import Header, heading_of
+from execvote_plugins.formats.preset import Header, TitledTable, heading_of
 from execvote_plugins.formats.tables import rows
-from execvote_plugins.formats.tables.columns import Columns
+from execvote_plugins.formats.tables.columns import Columns, one_spelling
 from execvote_plugins.formats.tables.matcher import sheets_of_ballots
 from execvote_plugins.formats.tables.placing import named
-from execvote_plugins.toolkit import Column, Contest, RawBallots, ReadingLog, TableFormat
+from execvote_plugins.toolkit import Column, Contest, RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.names import alphabetical
 from execvote_plugins.toolkit.ballots.raw import Mask, Names, Numbers, natural_order
 from execvote_plugins.toolkit.ballots.selection import declare, select
 from execvote_plugins.toolkit.ballots.times import Chronology, Undecided
+from execvote_plugins.toolkit.ballots.voting_period import set_aside_untimely
 from execvote_plugins.toolkit.tables.cells import unguarded
 from execvote_plugins.toolkit.tables.sheet import MOST_TITLE_ROWS, Sheet
 
@@ -29,16 +30,15 @@ Titles = Mapping[str, Sequence[str]]
 
 def read_long(
     path: Path,
-    options: TableFormat,
+    options: TitledTable,
     titles: Titles,
-    header_row: int | None,
     at_least: Fraction | None,
     declared: Declaration,
     log: ReadingLog,
 ) -> RawBallots:
     """A ballot for each voter, numbered by her first row. A row needs `at_least` that score."""
     sheets, declared = sheets_of_ballots(path, options, declared, log)
-    sheet, header, places = _header(sheets, titles, header_row, log)
+    sheet, header, places = _header(sheets, titles, options.header_row, log)
     body, _ = rows.read_rows(sheet, header, log)
     for what in places.keys() & {"voter", "office"}:
         if (lacking := ~body.columns[places[what]].where(bool)).any():
@@ -54,17 +54,19 @@ def read_long(
     by_row = RawBallots(body.rows, [])
     columns.hand_over(by_row, declared)
     log.empty_rows = ()
-    voters = _one_spelling(body.columns[places["voter"]])
+    if by_row.time_columns:
+        body = body.without(set_aside_untimely(by_row, options, declared, log))
+    voters = one_spelling(body.columns[places["voter"]])
     offices = Column([columns.label(places["candidate"])], np.zeros(len(body.rows), np.intp))
     if "office" in places:
-        offices = _one_spelling(body.columns[places["office"]])
+        offices = one_spelling(body.columns[places["office"]])
     require_size(offices=len(offices.values))
     approves = ~_superseded(by_row, voters, offices, options, log)
     names = body.columns[places["candidate"]].map(unguarded)
     if at_least is not None:
         reaches = _reaches(body.columns[places["score"]], at_least, body.rows, log)
         marks = np.ravel_multi_index(
-            [cells.codes for cells in (voters, offices, _one_spelling(names))],
+            [cells.codes for cells in (voters, offices, one_spelling(names))],
             [max(1, len(cells.values)) for cells in (voters, offices, names)],
         )
         if (both := approves & ~reaches & np.isin(marks, marks[approves & reaches])).any():
@@ -74,11 +76,17 @@ def read_long(
     first_rows = np.unique(voters.codes, return_index=True)[1]
     raw = RawBallots(body.rows[first_rows], _contests(voters, offices, names, approves))
     raw.voters[columns.label(places["voter"])] = Column(voters.values, np.arange(len(first_rows)))
-    if by_row.weights is not None:
-        cells = by_row.weights.merged()
-        raw.weights = Column.compact(cells.values, cells.codes[first_rows])
-        if (other := cells.codes != cells.codes[first_rows][voters.codes]).any():
-            log.stop(f"A voter has another weight in {log.place(body.rows[other])}. Give her one.")
+    for what, cells in ("weight", by_row.weights), ("group", by_row.groups):
+        codes = cells.merged().codes if cells else voters.codes
+        if (other := codes != codes[first_rows][voters.codes]).any():
+            log.stop(f"A voter has another {what} in {log.place(body.rows[other])}. Give her one.")
+
+    def by_voter(cells: Column[str]) -> Column[str]:
+        return Column.compact(cells.values, cells.codes[first_rows])
+
+    raw.weights, raw.groups = (c and by_voter(c) for c in (by_row.weights, by_row.groups))
+    if declared.opens or declared.closes:
+        raw.time_columns = {title: by_voter(c) for title, c in by_row.time_columns.items()}
     raw.one_office_each = False
     select(raw, options, declared, log)
     declare(raw, options, declared, log)
@@ -110,17 +118,11 @@ def _header(
     return sheet, Header(row, row + 1, list(map(heading_of, sheet.head[row]))), places
 
 
-def _one_spelling(cells: Column[str]) -> Column[str]:
-    """`cells` with one spelling for each text, whatever its letter case and the order of rows."""
-    spellings = {fold(cell): cell for cell in sorted(cells.values, reverse=True)}
-    return cells.map(lambda cell: spellings[fold(cell)]).merged()
-
-
 def _superseded(
     by_row: RawBallots,
     voters: Column[str],
     offices: Column[str],
-    options: TableFormat,
+    options: TitledTable,
     log: ReadingLog,
 ) -> Mask:
     """The rows that `keep` sets aside: of a voter's rows for one office, those of another time."""

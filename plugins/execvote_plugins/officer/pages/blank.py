@@ -26,7 +26,7 @@ def ballot_pages(title: str, method: Method) -> list[list[Part]]:
     return paginate(title, " ".join(instructions(method)), questions(method))
 
 
-def blank_page(title: str, method: Method, rule_name: str, seed: int) -> str:
+def blank_page(title: str, method: Method, rule_name: str, seed: int | None) -> str:
     """The ballot paper, and for a rule that tellers can follow, its steps and its tally sheets."""
     asked = questions(method)
     counted = [question for question in asked if not question.declared]
@@ -40,7 +40,7 @@ def blank_page(title: str, method: Method, rule_name: str, seed: int) -> str:
         method=method,
         rule_name=rule_name,
         procedure=procedure(method),
-        lot=lot_order(method.slate, seed) if method.by_lot else (),
+        lot=lot_order(method.slate, seed) if method.by_lot and seed is not None else (),
         asked=asked,
         counted=counted,
         sheets=list(_sheets(counted)),

@@ -9,15 +9,16 @@ import attrs
 import numpy as np
 
 from execvote import Election, InputError, Office, Reading, Slate
-from execvote.host import fold, plural, require_size
-from execvote_plugins.toolkit.ballots import limits, matching, weights
+from execvote.host import fold, require_size
+from execvote_plugins.toolkit.ballots import electorates, limits, matching, paper, weights
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.joining import JointLog, RawFile, joined, name_voters
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
-from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots
+from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots, natural_order
 from execvote_plugins.toolkit.ballots.stops import Stop, unexplained
 from execvote_plugins.toolkit.ballots.voters import Admission, Lists
+from execvote_plugins.toolkit.ballots.voting_period import set_aside_untimely
 
 _MARKS_IN_A_BLOCK = 1 << 20
 
@@ -38,13 +39,14 @@ class CleanReading(Reading):
     """A reading with its `turnout`, and the `stops` that were passed over.
 
     With weights, each voter of the election is one `weight_unit`, and `ballots_by_weight` has the
-    number of ballots with each number of units.
+    number of ballots with each number of units. Rounding changed the weights by `rounding` in all.
     """
 
     turnout: Turnout
     stops: Sequence[Stop]
     weight_unit: Fraction | None
     ballots_by_weight: Counter[int]
+    rounding: Fraction
 
 
 def clean(
@@ -64,8 +66,9 @@ def clean(
         _check_quorum(quorum - counted, files, log)
     matching.read_as_declared(raw, options, declared, log)
     had_marks, draft = _marked(raw), any(contest.candidates is None for contest in raw.contests)
+    electorates.strike_outsiders(raw, admission, declared, log)
     matching.match_names(raw, options, declared, log)
-    unit, by_weight = weights.weigh(raw, log)
+    unit, by_weight, rounding = weights.weigh(raw, log)
     _require_explained(raw, options, declared, log, draft=draft)
     own = {fold(office): most for office, most in declared.limits.items()}
     free = declared.reopen and fold(declared.reopen)
@@ -81,6 +84,7 @@ def clean(
         stops=log.stops,
         weight_unit=unit,
         ballots_by_weight=by_weight,
+        rounding=rounding,
     )
 
 
@@ -95,14 +99,15 @@ def _admitted(
     """The ballots that count, in one pile, each with its weight if there are weights."""
     about_voters = options if isinstance(options, VoterOptions) else VoterOptions()
     signed = [file for file in files if not file.paper]
-    paper = [file.raw for file in files if file.paper]
+    piles = [file.raw for file in files if file.paper]
     name_voters(signed, about_voters, log, has_list=bool(rolls or on_paper))
+    for file in signed:
+        set_aside_untimely(file.raw, about_voters, declared, log)
     raw = joined([file.raw for file in signed]) if signed else RawBallots(np.arange(0), [])
     admission = Admission(raw, about_voters, log)
     admission.run(rolls, on_paper)
-    if paper or on_paper:
-        on_paper_count = sum(int(pile.ballots().sum()) for pile in paper)
-        _check_paper(on_paper_count, int(raw.ballots().sum()), admission, log)
+    if on_paper or piles:
+        paper.check_number(piles, raw, admission, log)
     if title := declared.weight_column:
         if by_voter := admission.roll and admission.roll.column(title):
             raw.weights = admission.voters.map(lambda voter: weights.one_of(by_voter.get(voter)))
@@ -114,27 +119,9 @@ def _admitted(
         log.notes.append(
             f"The weights are {quoted([title])} of the {'roll' if by_voter else 'ballots'}."
         )
-        if any(pile.weights is None for pile in paper):
-            log.warn(f"Paper ballots without a column {quoted([title])} weigh 1 each.")
-    return joined([raw, *paper] if signed else paper), admission
-
-
-def _check_paper(paper: int, others: int, admission: Admission, log: ReadingLog) -> None:
-    """The `paper` ballots must not outnumber those who can have cast them."""
-    given, roll = admission.paper_voters.size if admission.paper_voters else None, admission.members
-    ballots = plural(paper, "paper ballot")
-    for members, where in (given, "--paper-voters lists"), (roll, "the roll has"):
-        if members is not None and paper > members:
-            log.stop(f"There are {ballots}, but {where} only {plural(members, 'member')}.")
-    advice = "List who had a paper ballot with --paper-voters."
-    if given is not None:
-        tell = log.notes.append if paper else log.warn
-        tell(f"{ballots} from {plural(given, 'member')} who had one.")
-    elif roll is not None and paper + others > roll:
-        cause = f"With those on paper there are {paper + others:,} ballots"
-        log.stop(f"{cause}, but the roll has {plural(roll, 'member')}. {advice}", acceptable=True)
-    elif others:
-        log.warn(f"A member may have voted both on paper and otherwise. {advice}")
+        if any(pile.weights is None for pile in piles):
+            paper.check_weights(title, admission, log)
+    return joined([raw, *piles] if signed else piles), admission
 
 
 def _check_quorum(lacking: int, files: Sequence[RawFile], log: ReadingLog) -> None:
@@ -181,7 +168,15 @@ def _election(raw: RawBallots, log: ReadingLog) -> Election:
     offices = [Office(c.name, c.candidates or (), c.power, c.seats) for c in raw.contests]
     require_size(ballots=len(raw.rows), candidates=sum(len(o.candidates) for o in offices))
     slate, power = Slate(offices, raw.one_office_each), _own_power(raw, offices, log)
-    return Election.from_marks(slate, _blocks(raw, slate), raw.counts, power, title=raw.title)
+    groups = raw.groups.rows_by(lambda label: [label] if label else ()) if raw.groups else {}
+    return Election.from_marks(
+        slate,
+        _blocks(raw, slate),
+        raw.counts,
+        power,
+        title=raw.title,
+        groups={label: groups[label] for label in sorted(groups, key=natural_order)},
+    )
 
 
 def _own_power(

@@ -1,12 +1,17 @@
 """What is known of an election before any of its ballots is opened."""
 
 from collections.abc import Callable, Collection, Mapping
+from datetime import datetime
 from pathlib import Path
+from typing import TypeAlias
 
 import attrs
 
 from execvote import Slate
 from execvote.host import fold
+
+Electorate: TypeAlias = Mapping[str, Collection[str]]
+"""Columns of the roll, each with the values of those who may vote."""
 
 
 @attrs.frozen(kw_only=True)
@@ -16,7 +21,8 @@ class Declaration:
     A `binding` slate is that of the terms: it sets the order of the offices, and no flag may drop
     one. The `unvoted` offices need not be on the ballots. `reopen` is the option to re-open
     nominations, `limits` has the offices with a limit on names of their own, and `quorum` gives the
-    fewest ballots for a roll of some size.
+    fewest ballots for a roll of some size. Ballots count from `opens` to `closes`, and for the
+    offices in `electorates` only those of some members.
 
     With `never_stop`, what is unexplained is left out or struck, and the reading lists it. With
     `counts_unfinished`, previews and responses that were never submitted are ballots. Neither is
@@ -31,6 +37,9 @@ class Declaration:
     limits: Mapping[str, int] = attrs.field(factory=dict)
     paper_voters: Path | None = None
     quorum: Callable[[int | None], int | None] | None = None
+    opens: datetime | None = None
+    closes: datetime | None = None
+    electorates: Mapping[str, Electorate] = attrs.field(factory=dict)
     never_stop: bool = False
     counts_unfinished: bool = False
 

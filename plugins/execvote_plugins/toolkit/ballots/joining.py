@@ -114,6 +114,7 @@ def joined(piles: Sequence[RawBallots]) -> RawBallots:
     contests = [{fold(contest.name): contest for contest in raw.contests} for raw in piles]
     shared = [key for key in contests[0] if all(key in each for each in contests)]
     orders, weights = [raw.written_order for raw in piles], [raw.weights for raw in piles]
+    groups = [raw.groups for raw in piles]
     said = [raw.one_office_each for raw in piles if raw.one_office_each is not None]
     if len(set(said)) > 1:
         raise InputError("the files differ in one_office_each. Make them agree.")
@@ -127,6 +128,7 @@ def joined(piles: Sequence[RawBallots]) -> RawBallots:
         title=piles[0].title,
         time_columns=by_place([raw.time_columns for raw in piles]),
         weights=_stacked(weights, sizes, "1") if any(weights) else None,
+        groups=_stacked(groups, sizes, "") if any(groups) else None,
     )
 
 

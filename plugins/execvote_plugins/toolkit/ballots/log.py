@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,8 @@ class ReadingLog:
     `unit` is what the file's numbers count: "row", "line" or "ballot". Sentences that are added to
     `notes` are shown above the result. `stops` has all that is unexplained, and `encodings` the
     code pages that were guessed, by the option that gives each. `empty_rows` has the numbers of
-    rows that hold nothing, where no column shows that they are no blank ballots.
+    rows that hold nothing, where no column shows that they are no blank ballots. `also_read`
+    has the further files that a format opened unasked, so that a record hashes them too.
     """
 
     def __init__(self, unit: str = "row", warnings: Iterable[str] = ()) -> None:
@@ -52,6 +54,7 @@ class ReadingLog:
         self.stops: list[Stop] = []
         self.encodings: dict[str, str] = {}
         self.empty_rows: Sequence[int] = ()
+        self.also_read: list[Path] = []
         self._unsettled: list[str] = []
         self._warnings = list(warnings)
         self._left_out: list[dict[str, Any]] = []
@@ -133,6 +136,7 @@ class ReadingLog:
     def absorb(self, other: "ReadingLog", name: str, offset: int) -> None:
         """Add what `other` has on the file called `name`, with `offset` added to its rows."""
         self.encodings |= other.encodings
+        self.also_read += other.also_read
         self.stops += [stop._replace(cause=f"{name}: {stop.cause}") for stop in other.stops]
         self.notes += [f"{name}: {note}" for note in other.notes]
         self._unsettled += [f"{name}: {doubt}" for doubt in other._unsettled]
@@ -180,7 +184,7 @@ class ReadingLog:
             "struck": self._struck,
             "repeats": self._repeats,
             "doubts": [*self._unsettled, *self._warnings],
-        }
+        } | ({"also_read": list(map(str, self.also_read))} if self.also_read else {})
         warnings = [*_first(set_aside), *_first(struck), *_first(self._warnings)]
         return Reading(election, notes, warnings, details, unsettled=tuple(self._unsettled))
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+from execvote import Slate
 from execvote.host import fold
 
 _NOBODY = {"", "-", "n/a", "anonymous", "anonymous user", "anonym", "anonyme", "anónimo"}
@@ -49,6 +50,18 @@ def near_twins(names: Sequence[str]) -> list[tuple[str, str]]:
             other = sharing["letters", word][0]
             pairs.add((min(place, other), max(place, other)))
     return [(names[first], names[second]) for first, second in sorted(pairs) if first != second]
+
+
+def twin_nominees(slate: Slate, one_office_each: bool | None) -> Iterator[str]:
+    """A sentence on each two nominees who may be one person, where that would matter."""
+    lists = [office.candidates for office in slate.declared]
+    if one_office_each:
+        lists = [tuple({fold(name): name for _, name in slate.columns}.values())]
+    for first, second in dict.fromkeys(pair for names in lists for pair in near_twins(names)):
+        yield (
+            f'The nominees "{first}" and "{second}" are spelt almost alike. If they are one '
+            "person, correct the list."
+        )
 
 
 def _keys(words: Sequence[str]) -> set[tuple[object, ...]]:

@@ -160,7 +160,8 @@ class RawBallots:
     loses only the last ones.
 
     `time_columns` stand in for `times` where a file has several, by title. `weights` has the text
-    of each ballot's weight. `maybe_voters` are titles to offer if `voters` are needed and missing.
+    of each ballot's weight, and `groups` its voter's label, if any. `maybe_voters` are titles to
+    offer if `voters` are needed and missing.
     """
 
     rows: Numbers
@@ -173,6 +174,7 @@ class RawBallots:
     title: str = attrs.field(default="", kw_only=True)
     time_columns: dict[str, Column[str]] = attrs.field(factory=dict, kw_only=True)
     weights: Column[str] | None = attrs.field(default=None, kw_only=True)
+    groups: Column[str] | None = attrs.field(default=None, kw_only=True)
     maybe_voters: Names = attrs.field(default=(), kw_only=True)
 
     @classmethod
@@ -226,6 +228,7 @@ class RawBallots:
         )
         self.times = None if self.times is None else self.times.only(kept)
         self.weights = None if self.weights is None else self.weights.only(kept)
+        self.groups = None if self.groups is None else self.groups.only(kept)
         self.counts = None if self.counts is None else self.counts[kept]
         self.written_order = None if self.written_order is None else self.written_order.only(kept)
 

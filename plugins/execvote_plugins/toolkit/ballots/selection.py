@@ -9,6 +9,7 @@ from execvote import InputError, Office
 from execvote.host import fold, suggest
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.names import twin_nominees
 from execvote_plugins.toolkit.ballots.options import MarkOptions
 from execvote_plugins.toolkit.ballots.raw import Column, Contest, RawBallots
 
@@ -89,6 +90,9 @@ def declare(raw: RawBallots, options: MarkOptions, declared: Declaration, log: R
             log.stop(f"The terms have no office {quoted([name])}.", {"ignore": [name]})
     if slate and slate.one_office_each is not None:
         raw.one_office_each = slate.one_office_each
+    one_each = raw.one_office_each if options.one_office_each is None else options.one_office_each
+    for cause in twin_nominees(slate, one_each) if slate else ():
+        log.stop(cause, acceptable=True)
     if len(questions) > 1:
         if raw.one_office_each or options.one_office_each:
             log.stop("--answers are no persons, so one_office_each cannot hold. Count them apart.")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -31,10 +32,12 @@ def moment(text: str, order: str) -> datetime:
     >>> str(moment("2026/03/01 1:05:00 p. m. GMT+1", "dmy")), str(moment("1.3.2026 9:00", "dmy"))
     ('2026-03-01 13:05:00+01:00', '2026-03-01 09:00:00')
     """
-    from dateutil import parser
-
     if not re.search(DATE, text):
         raise ValueError(text)
+    with suppress(ValueError):  # a hundred times as quick, where it fits
+        return datetime.fromisoformat(text)
+    from dateutil import parser
+
     text = re.sub(r"(?:GMT|UTC)(?=[-+])", "", " ".join(text.split()))  # it would swap the sign
     text = re.sub(r"\b([ap])\. ?m\.", r"\1m", _ZONE_NAME.sub("", text))
     order = order if _DAY_AND_MONTH.match(text) else "ymd"
@@ -45,16 +48,16 @@ class Chronology:
     """The order of ballots: by their columns of `times`, or else by their rows."""
 
     def __init__(self, times: Mapping[str, Column[str]], options: VoterOptions) -> None:
-        self._times = {title: cells for title, cells in times.items() if any(cells.values)}
+        self.times = {title: cells for title, cells in times.items() if any(cells.values)}
         self._options = options
-        self.by_time = bool(self._times) and not options.file_order
+        self.by_time = bool(self.times) and not options.file_order
 
     @cached_property
-    def _orders(self) -> list[str]:
+    def orders(self) -> list[str]:
         """The orders of day, month and year that fit all dates."""
         if self._options.date_order:
             return [self._options.date_order]
-        cells = {cell[:10] for column in self._times.values() for cell in column.values}
+        cells = {cell[:10] for column in self.times.values() for cell in column.values}
         dates = [found.groups() for found in map(_DAY_AND_MONTH.match, cells) if found]
         fits = {
             "dmy": all(int(second) <= 12 for _, second, _ in dates),
@@ -73,12 +76,12 @@ class Chronology:
         if not self.by_time:
             return [self.by_rows(group)]
         by_column = {}
-        for title, cells in self._times.items():
-            by_order = {order: self._extreme(cells, group, order) for order in self._orders}
+        for title, cells in self.times.items():
+            by_order = {order: self._extreme(cells, group, order) for order in self.orders}
             if len(set(by_order.values())) > 1:
                 choices = ({"date_order": order} for order in by_order)
                 raise Undecided("the dates can be read with the day or the month first", choices)
-            by_column[title] = by_order[self._orders[0]]
+            by_column[title] = by_order[self.orders[0]]
         if len(found := set(by_column.values())) > 1:
             choices = ({"time_column": title} for title in by_column)
             raise Undecided("the columns of times disagree", choices)

@@ -40,6 +40,12 @@ class Admission:
         """Who cast each ballot that is left. It is empty where that is not known."""
         return self._raw.voters.get(self._title) or Column([""], np.zeros(len(self._raw.rows), int))
 
+    def may_be_on_paper(self) -> set[str]:
+        """The members who had a paper ballot or, without their list, who cast no other."""
+        if self.paper_voters:
+            return self.paper_voters.voters
+        return self.roll.voters - set(self.voters.values) if self.roll else set()
+
     def run(self, rolls: Lists, on_paper: Lists) -> None:
         """Apply the roll, then the list of those who voted `on_paper`, then `keep`."""
         raw, written = self._raw, self.voters
@@ -134,11 +140,13 @@ class Admission:
         voters, rows = self.voters, self._raw.rows
         distinct = set(voters.values)
         if "" in distinct:
-            self._log.warn(
-                f"{quoted([self._title])} does not say who cast "
-                f"{self._log.place(rows[~voters.where(bool)])}, counted all the same. A repeat "
-                "among such ballots may go unseen."
-            )
+            place = self._log.place(rows[~voters.where(bool)])
+            cause = f"{quoted([self._title])} does not say who cast {place}."
+            if self._options.keep in ("first", "last") or self.paper_voters:
+                repeat = "It may be a voter's second ballot. A roll would set it aside."
+                self._log.stop(f"{cause} {repeat}", {"roll": "FILE"}, acceptable=True)
+            else:
+                self._log.notes.append(cause)
         if len(distinct) == len(rows):
             return []
         merged = voters.merged()

@@ -18,6 +18,7 @@ _NUMBER = re.compile(
 _MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MOST_UNITS = 10**14  # in all ballots together; within the limit on voters, even when doubled
 _FEWEST_DECIMALS = 6  # to which weights may be rounded
+ROUNDED = "The weights have more digits than a count holds, and are rounded to"
 
 
 def weight_of(cell: str) -> Fraction:
@@ -50,13 +51,14 @@ def one_of(cells: Collection[str] | None) -> str:
     return min(cells or [""])
 
 
-def weigh(raw: RawBallots, log: ReadingLog) -> tuple[Fraction | None, Counter[int]]:
+def weigh(raw: RawBallots, log: ReadingLog) -> tuple[Fraction | None, Counter[int], Fraction]:
     """Count each ballot as many units as it weighs, if there are weights.
 
-    Returns the weight of one unit, and the number of ballots with each number of units.
+    Returns the weight of one unit, the number of ballots with each number of units, and the sum of
+    what rounding to units changed.
     """
     if raw.weights is None:
-        return None, Counter()
+        return None, Counter(), Fraction(0)
     cells, weights = raw.weights.merged(), []
     for code, cell in enumerate(cells.values):
         try:
@@ -76,9 +78,11 @@ def weigh(raw: RawBallots, log: ReadingLog) -> tuple[Fraction | None, Counter[in
     units = [round(weight * scale) for weight in weights]
     raw.counts = np.array(units, np.int64)[cells.codes] * raw.ballots()
     by_weight: Counter[int] = Counter()
-    for unit, number in zip(units, ballots, strict=True):
+    rounding = Fraction(0)
+    for weight, unit, number in zip(weights, units, ballots, strict=True):
         by_weight[unit] += number
-    return Fraction(1, scale), by_weight
+        rounding += abs(weight - Fraction(unit, scale)) * number
+    return Fraction(1, scale), by_weight, rounding
 
 
 def _scale(weights: list[Fraction], ballots: list[int], log: ReadingLog) -> int:
@@ -93,7 +97,5 @@ def _scale(weights: list[Fraction], ballots: list[int], log: ReadingLog) -> int:
             "the weights have too many digits to be counted. Divide or round them, so that their "
             "sum has at most 14 digits."
         )
-    log.warn(
-        f"The weights have more digits than a count holds, and are rounded to {decimals} decimals."
-    )
+    log.warn(f"{ROUNDED} {decimals} decimals.")
     return int(10**decimals)

@@ -5,8 +5,8 @@ from itertools import count
 
 import numpy as np
 
-from execvote import Candidate, Election
-from execvote.host import fold, plural, require_size
+from execvote import Candidate, Election, InputError
+from execvote.host import plural, require_size
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.names import alphabetical
 from execvote_plugins.toolkit.ballots.raw import Column, Names, side_by_side
@@ -16,6 +16,7 @@ from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
 
 def table_text(election: Election) -> Iterator[str]:
     """The lines of a CSV file with a row for each voter, numbered so that blank ballots stay."""
+    require_fit(election)
     require_size(ballots=election.voters, candidates=len(election.slate.columns))
     return _lines(election)
 
@@ -54,20 +55,27 @@ def _answers(election: Election) -> Iterator[Column[Names]]:
         yield side_by_side(ticks)
 
 
+def require_fit(election: Election) -> None:
+    """Raise `InputError` if a table of `election` would drop what its count or measures rest on."""
+    slate = election.slate
+    stands_twice = len({slate.person[column] for column in slate.columns}) < len(slate.columns)
+    has = {
+        "seats": any(office.seats > 1 for office in slate.declared),
+        "power": election.power_setting != "equal",
+        "one_office_each": slate.one_office_each and stands_twice,
+        "groups": election.groups,
+    }
+    if lost := [key for key in has if has[key]]:
+        raise InputError(
+            f"a table would drop this election's {' and '.join(lost)}. Write an election file: "
+            "end the name in .toml."
+        )
+
+
 def losses(election: Election) -> list[str]:
-    """What `election` has that its table cannot hold, each with the way to bring it back."""
+    """What else a table cannot hold. It is a draft until nominees bring that back."""
     slate = election.slate
     lost = []
-    if election.power is None:
-        lost.append("each voter's own power. Only an election file holds that")
-    elif slate.declared[0].power is not None:
-        lost.append("the offices' power. Give it with --power")
-    if several := [office.name for office in slate.declared if office.seats > 1]:
-        lost.append(f"the seats of {quoted(several)}. Give them with --seats")
-    names = [fold(name) for _, name in slate.columns]
-    if slate.one_office_each is not None and len(set(names)) < len(names):
-        flag = "--one-office-each" if slate.one_office_each else "--no-one-office-each"
-        lost.append(f"whether a name under several offices is one person. Give {flag}")
     if ordered := [
         o.name
         for o in slate.declared
