@@ -41,6 +41,13 @@ def replace(
             show_default=False,
         ),
     ] = None,
+    reopen_decides: Annotated[
+        str | None,
+        typer.Option(
+            metavar="seats|winners",
+            help="What the option to re-open decides, if the terms and the count left it open.",
+        ),
+    ] = None,
     overwrite: Overwrite = False,
     seconds: Seconds = None,
 ) -> Reply:
@@ -53,11 +60,13 @@ def replace(
     Example: execvote replace record.json --office Defense --report result.html
     """
     from execvote_plugins.officer import audit, explain, locks, outputs, record, record_file, source
+    from execvote_plugins.officer.open_terms import require_accepted_winners
     from execvote_plugins.officer.pages.result import is_own_page
     from execvote_plugins.officer.publish import prepare
     from execvote_plugins.officer.review import review
     from execvote_plugins.officer.steps import replacement
 
+    limit = seconds or DEFAULT_SECONDS
     with located(path):
         require_file(path)
     outputs.require_writable("the record", path)
@@ -70,17 +79,17 @@ def replace(
                 used.append(page)
         with located(path):
             try:
-                steps = audit.redo(kept, registry, seconds or DEFAULT_SECONDS)
+                steps = audit.redo(kept, registry, limit)
             except audit.Mismatch as mismatch:
                 message = f"{path} does not verify, so nobody is replaced: {mismatch}"
                 raise ExecvoteError(message) from mismatch
             seats = _seats(kept.poll.cast.slate, steps[-1].winners, office, winner)
             if not winner:
                 _require_first_holders(steps, seats)
-            steps.append(
-                replacement(steps, seats, registry, seconds or DEFAULT_SECONDS, one_office_each)
-            )
-        count, step = steps[0], steps[-1]
+            step = replacement(steps, seats, registry, limit, one_office_each, reopen_decides)
+            newcomers = {seat: step.winners[seat] for seat in seats}
+            require_accepted_winners(attrs.evolve(step, winners=newcomers))
+        count, steps = steps[0], [*steps, step]
         kept = attrs.evolve(kept, **record.results(steps))
         reviewed = review(count, registry) if report or declaration else None
         written = prepare(kept, steps, reviewed, path, report, declaration).write()

@@ -7,7 +7,7 @@ from execvote import InputError, NotApplicable, Rule
 from execvote.host import Choice, Registry, fold, located
 from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.record import Record, RuleSettings, entries, results
-from execvote_plugins.officer.settings import ANY_TIME
+from execvote_plugins.officer.settings import FLAGS_ALLOWED_AFTER_VOTE
 from execvote_plugins.officer.steps import Step, count, replacement
 from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.officer.terms import chosen_rule
@@ -35,8 +35,8 @@ def redo(record: Record, registry: Registry, seconds: float) -> list[Step]:
     claims, done = record.replacements, 0
     while done < len(claims):
         try:
-            seats, one_each = _request(claims[done], steps[0].winners)
-            steps.append(replacement(steps, seats, registry, seconds, one_each))
+            seats, one_each, decides = _request(claims[done], steps[0].winners)
+            steps.append(replacement(steps, seats, registry, seconds, one_each, decides))
         except (InputError, NotApplicable) as error:
             raise Mismatch(f"replacement {done + 1} cannot be redone: {error}") from error
         for entry in entries(steps[-1]):
@@ -63,7 +63,9 @@ def _require_sound_terms(record: Record, rule: Choice[Rule], registry: Registry)
     used = {**record.options, "one_office_each": slate.one_office_each}
     for key in terms.content.keys() & _DECISIVE:
         _require_equal(key, used.get(key, _ABSENT), terms.content[key])
-    accounted = {*terms.content, *terms.added, *ANY_TIME, *_GUESSED}.union(*terms.offices)
+    accounted = {*terms.content, *terms.added, *FLAGS_ALLOWED_AFTER_VOTE, *_GUESSED}.union(
+        *terms.offices
+    )
     for key in sorted(record.options.keys() - accounted):
         raise Mismatch(f'the count used "{key}", which is neither in the terms nor added to them.')
     for office in terms.offices:
@@ -110,7 +112,7 @@ def _rule(settings: RuleSettings, registry: Registry) -> Choice[Rule]:
         return registry.choose("rules", {**settings.options, **own})
 
 
-def _request(claim: Any, offices: Mapping[str, object]) -> tuple[list[str], bool | None]:
+def _request(claim: Any, offices: Mapping[str, object]) -> tuple[list[str], bool | None, Any]:
     """What `replace` was asked to do."""
     seats = claim.get("together", [claim.get("office")]) if isinstance(claim, dict) else None
     if not (
@@ -120,7 +122,7 @@ def _request(claim: Any, offices: Mapping[str, object]) -> tuple[list[str], bool
     ):
         raise InputError("it names no office of this election.")
     one_each = claim.get("one_office_each")
-    return seats, one_each if isinstance(one_each, bool) else None
+    return seats, one_each if isinstance(one_each, bool) else None, claim.get("reopen_decides")
 
 
 def _require_equal(place: str, claimed: Any, found: Any) -> None:

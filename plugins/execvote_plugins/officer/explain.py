@@ -49,7 +49,7 @@ def surprises(count: Step, review: Review) -> dict[str, str]:
 
 
 def _more_approved(count: Step) -> Iterator[tuple[str, list[Candidate]]]:
-    """Each seat whose winner has fewer approvals than some who lost there, and those, best first."""
+    """Each seat whose winner has fewer approvals than some who lost, and those, best first."""
     slate, support = count.election.slate, count.poll.support
     for office in slate.declared:
         holders = {count.winners[seat]: seat for seat in slate.seats[office.name]}

@@ -3,11 +3,9 @@
 import os
 import tempfile
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from execvote import InputError
-from execvote_plugins.officer.record import is_record
 
 
 def require_free(flag: str, path: Path, others: Iterable[Path] = (), *, overwrite: bool) -> None:
@@ -20,17 +18,6 @@ def require_free(flag: str, path: Path, others: Iterable[Path] = (), *, overwrit
         raise InputError(
             f"{flag} {path}: this file exists. Choose another name, or add --overwrite."
         )
-
-
-def require_page_path(flag: str, path: Path, others: Iterable[Path]) -> None:
-    """A page can always be made again, so it may replace a page, but no other kind of file."""
-    require_writable(flag, path, others)
-    if path.exists() and path.stat().st_size:
-        named_page = path.suffix.lower() in (".html", ".htm")
-        if is_record(path) or not (named_page or _starts_as_page(path)):
-            raise InputError(
-                f"{flag} {path}: this file exists and is no page. Choose another name."
-            )
 
 
 def require_writable(flag: str, path: Path, others: Iterable[Path] = ()) -> None:
@@ -59,9 +46,3 @@ def _obstacle(path: Path, others: Iterable[Path]) -> str:
         return "cannot write: the file is read-only"
     with tempfile.TemporaryFile(dir=folder):  # only trying tells: a disk may be read-only
         return ""
-
-
-def _starts_as_page(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(15).lower() == b"<!doctype html>"
-    return False

@@ -123,7 +123,7 @@ class Record:
             stored = self.terms
             content = stored.content and terms_file.checked(stored.content)
             withdrawn = tuple(Candidate(*pair) for pair in stored.withdrawn_later)
-            terms = Terms(content, withdrawn, tuple(stored.added))
+            terms = Terms(content, withdrawn, tuple(stored.added), stored.later)
         with located("weights"):
             unit = exact(self.weights.unit) if self.weights else None
             if unit is not None and unit != Fraction(1, unit.denominator):
@@ -135,7 +135,7 @@ class Record:
         if self.turnout is None and self.input.lenient and not self.terms.content:
             return None
         table = self.turnout or {}
-        turnout = Turnout(*map(table.get, Turnout._fields))
+        turnout = Turnout._make(map(table.get, Turnout._fields))
         numbers = [n for k, n in turnout._asdict().items() if n or k not in ("roll", "quorum")]
         if not all(type(n) is int and n >= 0 for n in numbers) or turnout.to_json() != table:
             raise InputError("turnout: its numbers are incomplete or disagree.")
@@ -169,7 +169,11 @@ def new_record(
         turnout=poll.turnout and poll.turnout.to_json(),
         weights=None if poll.votes.unit is None else Weights(str(poll.votes.unit), rare),
         terms=StoredTerms(
-            terms.fingerprint, dict(terms.content), [*terms.withdrawn_later], [*terms.added], {}
+            terms.fingerprint,
+            dict(terms.content),
+            list(terms.withdrawn_later),
+            list(terms.added),
+            dict(terms.later),
         ),
         election=election_file.head(poll.cast),
         ballots=stored_election.ballot_lines(poll.cast),
@@ -210,6 +214,7 @@ def results(steps: Sequence[Step]) -> dict[str, Any]:
 def entries(step: Step) -> list[dict[str, Any]]:
     """One replacement: an entry for each seat. Seats that were filled `together` say so."""
     seats = [seat for seat, _ in step.leaving]
+    decides = step.poll.terms.later.get("reopen_decides")
     return [
         {
             "office": seat,
@@ -220,6 +225,7 @@ def entries(step: Step) -> list[dict[str, Any]]:
             "winner": step.winners[seat],
             **({"together": seats} if len(seats) > 1 else {}),
             **({"reopened": seat in step.reopened} if step.poll.terms.reopen else {}),
+            **({"reopen_decides": decides} if decides else {}),
         }
         for seat, name in step.leaving
     ]

@@ -10,7 +10,7 @@ import attrs
 
 from execvote import InputError
 from execvote.host import located, read_text, require_version, structure
-from execvote_plugins.officer.record import Record
+from execvote_plugins.officer.record import Record, StoredTerms
 from execvote_plugins.officer.source import FILE_OPTIONS, several
 from execvote_plugins.officer.stored_election import dumps
 
@@ -99,7 +99,7 @@ def _migrated(old: dict[str, Any]) -> dict[str, Any]:
                 files = [*files, file := {"role": role, "sha256": None}]
             file["name"] = path
     accepted, unit = old.get("accepted"), old.pop("weight_unit", None)
-    no_terms = {"fingerprint": None, "content": {}, "withdrawn_later": [], "added": []}
+    no_terms = attrs.asdict(StoredTerms(None, {}, [], [], {}))
     return old | {
         "files": files,
         "input": old["input"] | {"read_as": [], "lenient": True},

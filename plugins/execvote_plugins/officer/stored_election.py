@@ -34,7 +34,7 @@ def ballot_lines(election: Election) -> list[str]:
 
 
 def parse(content: Mapping[str, Any], lines: Sequence[str]) -> Election:
-    """The inverse of `election_file.head` and `ballot_lines`. Raises `InputError`, which names the fault."""
+    """The inverse of `election_file.head` and `ballot_lines`. Raises `InputError`."""
     with located("election"):
         slate = parse_slate(content)
     with located("ballots"):

@@ -138,11 +138,15 @@ def _render(
 
 
 def _chosen_later(record: Record, last: Step) -> str:
-    """The flags that settled after the vote what the terms left open."""
+    """The terms that flags settled after the vote, with their values."""
     rule, terms = record.settings, last.poll.terms
     used = attrs.asdict(rule) | {"set": source.without_folders(rule.options)}
-    used |= source.without_folders(record.options)
-    return as_flags({key: used[key] for key in terms.added if key in used})
+    used |= source.without_folders(record.options) | dict(terms.later)
+    keys = [*terms.added, *terms.later]
+    if not terms.content:  # all is open then, but these are what a count stops for
+        keys += ["keep", *["seed"] * last.by_lot]
+        keys += ["rule"] * (last.election.power_setting != "equal")
+    return ", ".join(f"{key} = {dumps(used[key])}" for key in dict.fromkeys(keys) if key in used)
 
 
 def _seats(steps: Sequence[Step]) -> Iterator[Seat]:
