@@ -152,7 +152,7 @@ class Association:
                 for seat in now
                 if not winners[seat]
                 for name in free(seat[0], self.standing(seat[0], winners))
-                if self.approvals(seat[0], name)
+                if self.approvals(seat[0], name) > self.least(seat[0])
             ]:
                 if self.terms.get("tie_break") == "lot":
                     contenders.sort(key=lambda pair: self.lot(pair[0][0], pair[1]))
@@ -160,6 +160,11 @@ class Association:
                 scores.append(self.score(seat[0], name, winners))
                 winners[seat] = name
         return winners, scores
+
+    def least(self, office):
+        """The approvals that a winner must exceed."""
+        decides = self.terms.get("reopen_decides") == "winners"
+        return self.approvals(office, self.terms.get("reopen")) if decides else 0
 
     def lot(self, office, name):
         return hashlib.sha256(f"{self.terms['seed']}\n{office}\n{name}".encode()).digest()

@@ -29,7 +29,7 @@ def count(
     rule, values = settings.rule(registry), settings.values
     if rule.tie_break == "lot" and "seed" not in values:
         raise open_terms.stop_for(open_terms.SEED)
-    reading, poll, *_ = read_poll(files, settings.reading, settings.terms, registry)
+    reading, poll = read_poll(files, settings.reading, settings.terms, registry)
     _require_needed_flags(files, settings, poll, registry)
     counted = steps.count(
         _with_rule(poll, settings, registry), rule, values.get("seed", 0), seconds
@@ -41,7 +41,7 @@ def count(
         *open_terms.undeclared_option(counted),
         *rounding.doubts(counted, getattr(reading, "rounding", Fraction(0))),
     ]
-    if any(map(has_election_tables, files)):  # other lists of nominees were checked in reading
+    if any(map(has_election_tables, filter(Path.is_file, files))):  # its reading checks no twins
         slate = poll.election.slate
         doubts += [
             d for d in twin_nominees(slate, slate.one_office_each) if d not in reading.unsettled

@@ -21,9 +21,6 @@ from execvote_plugins.toolkit.decoding import head_bytes
 from execvote_plugins.toolkit.formats import BallotFile, read_together
 from execvote_plugins.toolkit.tables.opening import is_workbook
 
-FEW = 5
-"""A weight that fewer ballots share may show whose they are."""
-
 # Paper ballots are typed in by the tellers, so they share the ballot's wording but not its layout.
 _SHARED_WITH_PAPER = (
     *("office", "ignore", "one_office_each", "answers", "aliases", "blank", "columns"),
@@ -41,11 +38,10 @@ class Source(NamedTuple):
 
 
 class PollReading(NamedTuple):
-    """The `poll`, how it was read, and the number of ballots that their weight could give away."""
+    """The `poll`, and how it was read."""
 
     reading: Reading
     poll: Poll
-    marked_by_weight: int
 
 
 def read_poll(
@@ -72,13 +68,11 @@ def read_poll(
     )
     election = reading.election.without_groups
     turnout = Turnout(None, election.voters, 0, election.voters, unmarked(election), 0)
-    votes, marked = Votes(), 0
+    votes = Votes()
     if isinstance(reading, CleanReading):
         turnout, votes = Turnout(*reading.turnout), Votes(reading.weight_unit)
-        sharing = reading.ballots_by_weight.values()
-        marked = sum(ballots for ballots in sharing if ballots < FEW and len(sharing) > 1)
     poll = Poll(election, terms, turnout._replace(quorum=terms.quorum(turnout.roll)), votes)
-    return PollReading(reading, poll, marked)
+    return PollReading(reading, poll)
 
 
 def _declaration(terms: Terms, options: Mapping[str, Any]) -> Declaration:

@@ -55,8 +55,8 @@ class Stage(NamedTuple):
     """One run of a rule, with the winners `seated` kept.
 
     Under terms, its `election` has only the seats that take part. `seats` then has their names in
-    the whole election: the one seat left of a board is "Board" here, and "Board (1)" there. The rule
-    `drew` by chance, or did not.
+    the whole election: the one seat left of a board is "Board" here, and "Board (1)" there.
+    With `drew`, the rule used chance.
     """
 
     rule: Choice[Rule]

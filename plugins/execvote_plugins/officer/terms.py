@@ -123,8 +123,8 @@ class Terms:
             raise InputError(
                 f'"{offices[0]}" is unopposed, so the terms must say what happens. Add unopposed = '
                 '"declare" to give it to its nominees outside the joint count, or unopposed = '
-                '"count" to have them use up their voters\' weight like any winner. After the vote, '
-                "give --unopposed."
+                '"count" to have them use up their voters\' weight like any winner. '
+                "After the vote, give --unopposed."
             )
         return offices if self.term("unopposed") == "declare" else []
 

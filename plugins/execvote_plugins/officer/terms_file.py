@@ -203,7 +203,7 @@ def _office_tables(content: Mapping[str, Any]) -> list[dict[str, Any]]:
         with located(f"office {number}"):
             for key in sorted(misplaced.intersection(table if isinstance(table, dict) else ())):
                 raise InputError(
-                    f'"{key}" is a key of the whole election. Put it above the first [[offices]].'
+                    f'"{key}" is for the whole election, so must stand above the first [[offices]].'
                 )
             office = _office(table)
             if any(fold(other["name"]) == fold(office["name"]) for other in offices):

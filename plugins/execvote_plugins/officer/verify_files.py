@@ -173,7 +173,7 @@ def _closest_reading(
     for number, (options, overrides) in enumerate(ways):
         try:
             accepting = {"accept": "to verify", **options}
-            reading, poll, _ = read_poll(files, accepting, kept.terms, registry, **overrides)
+            reading, poll = read_poll(files, accepting, kept.terms, registry, **overrides)
         except InputError as error:
             refusals.append(error)
             continue

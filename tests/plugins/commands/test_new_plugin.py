@@ -55,11 +55,11 @@ def test_the_package_works(cli, write, tmp_path, kinds):
         ("2nd", "starts with a letter"),
         ("greedy-pav", "already has a rule"),
         ("numpy", "installed"),
-        ("taken", "already exists"),
+        ("taken", "--overwrite"),
     ],
 )
 def test_names_that_would_not_work_are_refused(cli, write, name, cause):
-    write("taken/notes.txt", "mine")
+    write("taken/README.md", "mine")
     ran = cli("new-plugin", name)
     assert ran.status == 2
     assert cause in ran.err

@@ -76,7 +76,7 @@ def test_nominees_as_a_table(write, content):
         ({"nominees": "other.csv"}, 'nothing for the office "Mayor"'),
         ({"nominees": "missing.csv"}, "missing.csv: no such file"),
         ({"roll": "other.csv"}, "sets aside most ballots"),
-        ({"limit": 0}, "--limit must be at least 1"),
+        ({"limit": 0}, "limit must be at least 1"),
         ({"encoding": "klingon"}, "--encoding"),
         ({"header_row": 99}, "--header-row"),
     ],

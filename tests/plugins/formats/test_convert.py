@@ -48,13 +48,30 @@ def test_a_table_keeps_blanks_and_names_and_runs_no_formula(convert, tmp_path):
 
 
 def test_what_a_table_cannot_hold_is_named(convert):
-    offices = [{"name": "Board", "candidates": ["Zed", "Ada"], "seats": 2, "power": 3}]
+    offices = [{"name": "Board", "candidates": ["Zed", "Ada"]}]
     election = Election.from_dict(
         {"offices": offices, "ballots": [{"approves": {"Board": ["Zed"]}}]}
     )
     said = " ".join(convert(election, "out.csv")[0])
-    assert all(what in said for what in ("power", "seats", "declared order", '"Ada"'))
+    assert all(what in said for what in ("declared order", '"Ada"'))
     assert convert(Election({"Chair": ["Ada"]}, [{"Chair": ["Ada"]}]), "out.csv")[0] == []
+
+
+@pytest.mark.parametrize(
+    ("lost", "top", "office", "ballot"),
+    [
+        ("seats", "", ", seats = 2", ""),
+        ("power", "", "", ", power = { A = 2 }"),
+        ("one_office_each", "one_office_each = true", "", ""),
+        ("groups", "version = 2", "", ', group = "north"'),
+    ],
+)
+def test_a_table_that_would_drop_something_is_not_written(cli, write, lost, top, office, ballot):
+    first = f'{{ name = "A", candidates = ["x", "y"]{office} }}'
+    offices = f'offices = [{first}, {{ name = "B", candidates = ["x"] }}]'
+    write("e.toml", f'{top}\n{offices}\nballots = [{{ approves = {{ A = ["x"] }}{ballot} }}]')
+    ran = cli("convert", "e.toml", "out.csv")
+    assert (ran.status, f"election's {lost}." in ran.err) == (2, True)
 
 
 TITLES = ["Name", "Notes", "Voter", "Comments Editor", "Count", "Timestamp", "Office", "Candidate"]
@@ -80,7 +97,7 @@ def test_a_table_reads_back_whatever_its_names(read, seed):
 
 
 @pytest.mark.parametrize(
-    ("out", "cause"), [("./in.csv", "overwrite the input"), ("o.xlsx", ".toml")]
+    ("out", "cause"), [("./in.csv", "also uses that file"), ("o.xlsx", ".toml")]
 )
 def test_a_wrong_target_is_refused(cli, write, out, cause):
     path = write("in.csv", "Chair\nAda\n")

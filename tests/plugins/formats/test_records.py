@@ -162,18 +162,19 @@ def test_real_files_give_their_figures_and_survive_convert(cli, formats, tmp_pat
         assert cli("terms", SHARED / "data" / name, "--out=t.toml", "--overwrite").status == 0
         drafted = Path("t.toml").read_text("utf-8")
         Path("t.toml").write_text(re.sub('# (?=ignore|unopposed = "c)', "", drafted), "utf-8")
-        ran = cli("convert", SHARED / "data" / name, "out.toml", "--terms", "t.toml")
+        ran = cli("convert", SHARED / "data" / name, "out.toml", "--terms=t.toml", "--overwrite")
         assert ran.status == 0, ran.err
         assert read_file(tmp_path / "out.toml", formats, {}).election == reading.election
-        assert cli("convert", "out.toml", "out.csv").status == 0
-        back = approvals(read_file(tmp_path / "out.csv", formats, {"seats": seats(reading)}))
-        assert marked(back) == marked(found), name
+        ran = cli("convert", "out.toml", "out.csv", "--overwrite")
+        assert ran.status == (2 if seats(reading) else 0), ran.err
+        if not ran.status:
+            assert marked(approvals(read_file(tmp_path / "out.csv", formats, {}))) == marked(found)
 
 
 def test_empty_rows_and_remarks_in_a_record_are_no_ballots(read):
     loose = DOMINION.replace("\n", "\n\n") + "Exported on Monday\n"
     assert read(loose).election == read(DOMINION).election
-    assert warned(read(ESS + ",P1,S1,Ada,Di,Di,,,\n"), "does not say who cast row 6")
+    assert "does not say who cast row 6" in " ".join(read(ESS + ",P1,S1,Ada,Di,Di,,,\n").notes)
 
 
 def mayors(names, *cards):

@@ -40,7 +40,7 @@ def test_a_draft_is_never_written(cli, write, command):
     [
         (TABLE + "4,Abstain,Cy\n", 'blank = ["Abstain"]'),
         (TABLE + "4,Re-open nominations,Cy\n", 'reopen = "Re-open nominations"'),
-        (TABLE + "4,Adaa,Cy\n", 'aliases = { Adaa = "Ada" }'),
+        (TABLE + "4,Adaa,Cy\n", 'aliases.Adaa = "Ada"'),
         ("Chair,Shares\nAda,5\nBen,80\nAda,2\n", 'weight_column = "Shares"'),
         ("Chair,Shares\nAda,5\nBen,80\nAda,2\n", 'ignore = ["Shares"]'),
         ("Email,Chair\na@x.org,Ada\na@x.org,Ben\nb@x.org,Ada\n", 'keep = "last"'),
@@ -51,7 +51,9 @@ def test_what_the_terms_could_not_place_stops_the_count_until_it_is_chosen(
 ):
     assert cli("terms", write("b.csv", content), "--out", "t.toml").status == 0
     assert cli("count", "b.csv", "--terms", "t.toml").status == 2
-    write("t.toml", Path("t.toml").read_text().replace(f"# {choice}", choice))
+    choice = choice.replace("[", "[\n    ").replace("]", ",\n]")  # a list has a line for each item
+    commented = "# " + choice.replace("\n", "\n# ")
+    write("t.toml", Path("t.toml").read_text().replace(commented, choice))
     ran = cli("count", "b.csv", "--terms", "t.toml", "--save", "r.json", "--json")
     assert ran.status == 0, ran.err
     assert set(ran.json["approvals"]["Chair"]) == {"Ada", "Ben"}
@@ -86,8 +88,11 @@ def test_weights_with_more_digits_than_a_count_holds_are_rounded_and_verify(cli,
     write("t.toml", 'version = 1\nweight_column = "Stake"\nnominees = "n.csv"\n')
     write("n.csv", "Chair\nBen\nAda\n")
     ran = cli("count", "b.csv", "--terms", "t.toml", "--save", "r.json", "--json")
-    assert (ran.json["winners"], "rounded to 10 decimals" in ran.err) == ({"Chair": "Ada"}, True)
+    assert (ran.json["winners"], ran.err) == ({"Chair": "Ada"}, "")
     assert cli("verify", "r.json", "b.csv").status == 0
+    write("b.csv", "Chair,Stake\nAda,1500.000000000000001\nBen,1500\n")
+    ran = cli("count", "b.csv", "--terms", "t.toml")  # rounded, they tie, and Ben is listed first
+    assert (ran.status, "may have changed a winner" in ran.err) == (2, True)
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in OLDER.glob("*.json")))

@@ -1,9 +1,10 @@
 """Each term, on the elections that go wrong without it."""
 
-import json
 from pathlib import Path
 
 import pytest
+
+import execvote
 
 OPTION = "Re-open nominations"
 REOPEN = f'reopen = "{OPTION}"\n'
@@ -51,17 +52,21 @@ def test_a_rejected_candidate_takes_no_office(count):
 def test_the_option_loses_nothing_by_reweighting(count):
     rows = {f"Ada,{OPTION}": 100, "Ben,Dev": 60}
     as_person = OFFICES.replace('"Dev"', f'"Dev", "{OPTION}"')
-    assert winners(count(rows, as_person, "--json")) == ["Ada", "Dev"]
+    assert count(rows, as_person).status == 2
+    assert winners(count(rows, as_person, "--accept=A person", "--json")) == ["Ada", "Dev"]
     assert winners(count(rows, REOPEN + OFFICES, "--json")) == ["Ada", None]
 
 
 def test_the_option_cannot_bar_a_minoritys_candidate(count):
     rows = {f"Ada,Cleo;{OPTION}": 99, "Ada,Cleo": 1, "Ben,Dev": 60}
-    assert winners(count(rows, REOPEN + OFFICES, "--json")) == ["Ada", "Dev"]
+    for decides, secretary in ("seats", "Dev"), ("winners", "Cleo"):
+        ran = count(rows, REOPEN + OFFICES, "--reopen-decides", decides, "--json")
+        assert winners(ran) == ["Ada", secretary]
 
 
 def test_replace_seats_no_rejected_candidate(count, cli):
-    count({"Ada,Cleo": 100, f"{OPTION},{OPTION}": 70, "Ben,Dev": 60}, REOPEN + OFFICES, "--save=r")
+    rows = {"Ada,Cleo": 100, f"{OPTION},{OPTION}": 70, "Ben,Dev": 60}
+    count(rows, REOPEN + OFFICES, "--save=r", "--reopen-decides=seats")
     ran = cli("replace", "r", "--office", "Chair", "--json")
     assert (winners(ran), ran.json["reopened"]) == ([None, "Dev"], ["Chair"])
     assert cli("verify", "r", "b.csv").status == 0
@@ -76,11 +81,15 @@ def test_a_winner_elsewhere_lowers_the_seats_and_the_count_is_redone(count):
     assert "(Ada already holds Chair)" in text
 
 
-def test_an_unopposed_winner_uses_up_no_weight(count):
+def test_an_unopposed_winner_uses_up_no_weight(count, cli):
     rows, header = {"Gus,Ada": 100, ",Ben": 60}, "Treasurer,Chair"
     plain = count(rows, None, "--json", header=header)
     assert winners(plain) == ["Gus", "Ben"]
-    assert 'unopposed = "declare"' in plain.err
+    Path("n.csv").write_text("Treasurer,Chair\nGus,Ada\n,Ben\n")
+    signing = "--nominees=n.csv", "--save=r", "--declaration=d.html", "--json"
+    assert "--unopposed declare" in count(rows, None, *signing, header=header).err
+    assert winners(count(rows, None, *signing, "--unopposed=declare", header=header))[1] == "Ada"
+    assert cli("verify", "r", "b.csv").status == 0
     for term, chair in ("declare", "Ada"), ("count", "Ben"):
         ran = count(rows, f'unopposed = "{term}"', "--json", header=header)
         assert winners(ran) == ["Gus", chair]
@@ -145,7 +154,6 @@ def test_weights_are_exact_and_raise_no_doubt(count, title):
     ran = count(rows, terms, "--save=r", "--json", header=f"Chair,Secretary,{title}")
     assert (winners(ran), ran.json["reading"]["doubts"]) == (["Ada", "Dev"], [])
     assert (ran.json["rounds"][0]["score"], len(ran.json["rounds"][0]["tied_with"])) == ("3/10", 3)
-    assert "the weight of 3 ballots is shared by fewer than 5" in " ".join(ran.json["warnings"])
 
 
 @pytest.mark.parametrize("cell", ["", "0", "-1", "many", '"1,000"'])
@@ -161,17 +169,6 @@ def test_a_point_that_may_mark_thousands_is_in_doubt_beside_a_decimal_comma(coun
     assert (ran.status, "write 1200" in ran.err) == (2, True)
 
 
-def test_a_second_record_with_other_ballots_is_warned_of(count):
-    assert "show her vote" in count(TWO_SIDES, OFFICES, "--save=r").text
-    again = count(TWO_SIDES | {"Ada,Dev": 1}, OFFICES, "--save=r", "--overwrite")
-    assert "held other ballots" in again.err
-
-
-def test_a_lot_without_terms_warns_of_its_seed(count):
-    assert "the seed 0" in count(TWO_SIDES, None, "--tie-break=lot").err
-    assert "the seed 0" not in count(TWO_SIDES, None, "--tie-break=lot", "--seed=0").err
-
-
 @pytest.mark.parametrize(
     ("terms", "flags", "message"),
     [
@@ -179,8 +176,15 @@ def test_a_lot_without_terms_warns_of_its_seed(count):
         (OFFICES + "quorum = 3", [], "must stand above the first [[offices]]"),
         (OFFICES + 'withdrawn = ["Zed"]', [], 'unknown nominee "Zed"'),
         (OFFICES, ["--withdrawn=Chair=Cleo"], 'unknown nominee "Cleo"'),
-        ('tie_break = "lot"', ["--seed=3"], "needs a stated seed"),
-        ("", ["--tie-break=lot"], "needs a stated seed"),
+        ('tie_break = "lot"', [], "--seed N"),
+        ("", ["--tie-break=lot", "--seed=3"], "--tie-break lot contradicts"),
+        ('rule = "dictator"', [], "--seed N"),
+        (OFFICES, ["--limit=1"], "a default is part of the terms"),
+        (OFFICES, ["--power=Chair=2"], "a default is part of the terms"),
+        ("closes = 2027-03-08", [], "a date with its time"),
+        ("closes = 2027-03-08T20:00:00", [], "the ballots have no times"),
+        ('reopen_decides = "winners"', [], "Add the key reopen"),
+        (OFFICES + 'electorate = { Level = "PG" }', [], "needs the roll"),
         ('quorum = "1/3"', [], "there is no roll"),
         ('quorum = "4/3"', [], "expected a share of the roll"),
         ('weight_column = "Votes"', [], 'has a column "Votes"'),
@@ -210,8 +214,135 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_layout(count):
     assert fingerprint('title = "\u00e9"') == fingerprint('title = "e\u0301"')
 
 
-def test_a_flag_that_adds_to_the_terms_is_warned_of_and_recorded(count, cli):
-    ran = count(TWO_SIDES, f"limit = 2\n{OFFICES}", "--limit=2", "--rule=independent", "--save=r")
-    assert "the terms say nothing of rule," in ran.err
-    assert json.loads(Path("r").read_text())["terms"]["added"] == ["rule"]
+def test_the_fingerprint_of_released_terms_stays(count):
+    terms = f"""title = " T "\nquorum = "50"\nkeep = "ALL"\npower = ["chair=0.5"]
+        withdrawn = ["Chair=Ben"]\nrule = {{ name = "greedy-thiele", step = 2 }}\n{REOPEN}{OFFICES}"""
+    ran = count(TWO_SIDES, terms, "--json")
+    assert (
+        ran.json["fingerprint"]
+        == "f50d51314e1771867a8ab4c5411acecf3d33836b3bee29900b7c45218bc13866"
+    )
+
+
+def test_unequal_power_leaves_the_rule_to_a_flag_which_is_marked(count, cli):
+    terms = "power = { Chair = 10 }" + OFFICES
+    assert "--rule" in count(TWO_SIDES, terms).err
+    ran = count(TWO_SIDES, terms, "--rule=greedy-pav", "--save=r")
+    assert "Chosen after the vote, and not in the terms: rule." in ran.text
     assert cli("verify", "r", "b.csv", "--terms", "terms.toml").status == 0
+    assert "Chosen after" not in count(TWO_SIDES, OFFICES, "--rule=greedy-pav").text
+
+
+def test_a_rule_has_its_own_name_under_any_other(count, cli):
+    ran = count(TWO_SIDES, 'rule = "AV"' + OFFICES, "--rule=independent", "--save=r", "--json")
+    assert ran.json["rule"] == cli("verify", "r", "--json").json["rule"] == "independent"
+    assert count(TWO_SIDES, 'rule = "independent"' + OFFICES, "--rule=av").status == 0
+
+
+def test_a_roll_after_the_vote_settles_a_stop_but_changes_no_count(count, write):
+    write("roll.txt", "a@x.org\nb@x.org\n")
+    rows, terms = {"a@x.org,Ada,Cleo": 1, "b@x.org,Ben,Dev": 1}, 'keep = "last"' + OFFICES
+
+    def ran(third, *flags):
+        return count(rows | {f"{third},Ben,Dev": 1}, terms, *flags, header="Email,Chair,Secretary")
+
+    assert "a default is part of the terms" in ran("zed@y.org", "--roll=roll.txt").err
+    assert "does not say who cast row 4" in ran("").err
+    assert ran("", "--roll=roll.txt", "--json").json["voters"] == 2
+
+
+@pytest.mark.parametrize(
+    ("time", "closes", "result"),
+    [
+        ("2027-03-08 20:00:00", "", 2),
+        ("2027-03-08 20:00:01", "", 1),
+        ("2027-02-28 23:00:00", "", 1),
+        ("2027/03/08 7:30:00 PM GMT-5", "", 2),
+        ("2027/03/08 7:30:00 PM GMT-5", "Z", 1),
+        ("2027-03-08 19:30:00", "Z", "offset"),
+        ("2027-03-08", "", "not plain"),
+        ("06/03/2027 10:00", "", "date_order=dmy"),
+        ("", "", "not plain"),
+    ],
+)
+def test_only_ballots_from_the_voting_period_count(count, time, closes, result):
+    terms = f"opens = 2027-03-01T08:00:00{closes}\ncloses = 2027-03-08T20:00:00{closes}{OFFICES}"
+    rows = {"2027-03-03T10:00:00+00:00,Ada,Cleo": 1, f"{time},Ben,Dev": 1}
+    ran = count(rows, terms, "--json", header="Timestamp,Chair,Secretary")
+    assert result in ran.err if isinstance(result, str) else ran.json["voters"] == result
+
+
+def test_a_late_row_of_a_long_table_does_not_replace_a_timely_one(count):
+    rows = {"v,Chair,Ada,2027-03-02 10:00": 1, "v,Secretary,Dev,2027-03-02 10:00": 1}
+    rows |= {"v,Chair,Ben,2027-06-02 10:00": 1}
+    terms = f'keep = "last"\ncloses = 2027-03-08T20:00:00{OFFICES}'
+    ran = count(rows, terms, "--json", header="voter,office,candidate,time")
+    assert winners(ran) == ["Ada", "Dev"]
+
+
+def test_paper_ballots_need_what_only_their_voters_could_tell(count, write):
+    write("roll.csv", "Email,Level,Votes\na@x.org,PG,1\nb@x.org,UG,20\nc@x.org,PG,1\n")
+    write("paper.csv", "Chair,Secretary\nBen,Dev\n")
+
+    def ran(terms, voter):
+        flags = "--paper=paper.csv", "--paper-voters", write("given.txt", voter)
+        rows, header = {"a@x.org,Ada,Cleo": 1}, "Email,Chair,Secretary"
+        return count(rows, f'roll = "roll.csv"\n{terms}', *flags, header=header)
+
+    weights, restricted = 'weight_column = "Votes"' + OFFICES, OFFICES + 'electorate.Level = "PG"'
+    for terms, cause in (weights, 'no column "Votes"'), (restricted, "electorate"):
+        assert ran(terms, "c@x.org").status == 0
+        assert cause in ran(terms, "b@x.org").err
+
+
+def test_the_ballot_says_which_terms_are_open(cli, write):
+    write("t.toml", f"version = 1\n{REOPEN}power = {{ Chair = 2 }}{OFFICES}")
+    still_open = " ".join(cli("ballot", "--terms", "t.toml", "--json").json["open"])
+    assert all(term in still_open for term in ("rule", "keep", "reopen_decides"))
+
+
+def test_outcomes_are_those_of_every_way_to_break_the_ties(count):
+    rows = {"Ada,Cleo": 1, "Ben,Dev": 1}
+    for terms in OFFICES, OFFICES + "first = true":
+        found = count(rows, terms, "--outcomes", "--json").json
+        pairs = [tuple(winners.values()) for winners in found["outcomes"]]
+        assert found["outcomes"][0] == found["winners"]
+        assert found["outcomes_complete"] == (sorted(pairs) == [("Ada", "Dev"), ("Ben", "Cleo")])
+        assert found["outcomes_complete"] == (terms == OFFICES)
+
+
+def test_groups_survive_convert_and_reach_no_record_or_page(count, cli):
+    rows = {"a@x.org,Northside,Ada,Cleo": 2, "b@x.org,Southside,Ben,Dev": 1, "c@x.org,,Ben,": 1}
+    flags, terms = (
+        ["--group-column=Branch", "--save=r", "--report=p.html"],
+        'keep = "last"' + OFFICES,
+    )
+    assert count(rows, terms, *flags, header="Email,Branch,Chair,Secretary").status == 0
+    assert "Northside" not in Path("r").read_text() + Path("p.html").read_text("utf-8")
+    assert cli("verify", "r", "b.csv").status == 0
+    cli("convert", "b.csv", "e.toml", "--terms=terms.toml", flags[0])
+    groups = execvote.read("e.toml", limit=2).groups
+    assert {label: own.sum() for label, own in groups.items()} == {"Northside": 1, "Southside": 1}
+    by_voter = execvote.read("b.csv", group_column="Email", ignore=["Branch"], keep="last")
+    assert (by_voter.voters, len(by_voter.groups)) == (3, 3)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "count b.csv --terms terms.toml --report o.toml",
+        "convert b.csv o.toml --terms terms.toml",
+        "ballot --terms terms.toml --out o.toml",
+        "terms b.csv --out o.toml",
+        "hunt independent gjr --method known --save o.toml",
+        "prove greedy-pav gjr --offices 2 --save o.toml",
+    ],
+)
+def test_no_command_writes_over_a_file_unasked(count, cli, write, command):
+    count(TWO_SIDES, OFFICES)
+    write("o.toml", "mine")
+    ran = cli(*command.split())
+    assert (ran.status, "--overwrite" in ran.err, Path("o.toml").read_text()) == (2, True, "mine")
+    if not command.startswith(("hunt", "prove")):
+        assert cli(*command.split(), "--overwrite").status == 0
+        assert Path("o.toml").read_text("utf-8") != "mine"

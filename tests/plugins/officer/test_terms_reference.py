@@ -25,7 +25,7 @@ def random_terms(rng, has_roll):
     for name in ["Chair", "Board", "Secretary", "Auditor"][: rng.randint(2, 4)]:
         names = rng.sample(PEOPLE, rng.choice([1, 2, 3, 3, 4]))
         if rng.random() < 0.3:
-            names = [f"{person} {name[0]}" for person in names]
+            names = [f"{person[0]} of {name}" for person in names]
         offices.append(
             {"name": name, "candidates": names}
             | some(0.35, seats=rng.randint(1, min(3, len(names))))
@@ -55,6 +55,7 @@ def random_case(seed):
     has_roll = rng.random() < 0.7
     terms = random_terms(rng, has_roll)
     option = [OPTION] if "reopen" in terms else []
+    terms |= {"reopen_decides": "winners" if seed % 3 == 0 else "seats"} if option else {}
     chances = {
         office["name"]: {name: rng.choice([0, 0.4, 0.5, 0.6, 1]) for name in office["candidates"]}
         | {name: rng.choice([0, 0, 0.2, 0.5]) for name in option}
@@ -111,7 +112,7 @@ def written(rng, terms, signed, paper, roll, paper_voters, withdrawn):
         files.setdefault(rng.choice(["a.csv", "b.csv"]), []).append(row(ballot, weighted, cells))
     arguments = [write_table(name, rows, rng) for name, rows in files.items()]
     if paper:
-        weighted = any(ballot.weight != 1 for ballot in paper)
+        weighted = "weight_column" in terms
         rows = [row(ballot, weighted, {"id": n}) for n, ballot in enumerate(paper, 1)]
         Path("given.txt").write_text("\n".join(paper_voters))
         arguments += ["--paper", write_table("paper.csv", rows, rng), "--paper-voters", "given.txt"]
@@ -153,8 +154,9 @@ def test_the_commands_agree_with_the_reference(cli):
         for _ in range(2):
             if held := [seat for seat, name in expected.winners.items() if name]:
                 seats = rng.sample(held, rng.randint(1, min(3, len(held))))
-                expected.replace(seats)
                 flags = [f"--office={expected.name(seat)}" for seat in seats]
+                flags += [f"--winner={expected.winners[seat]}" for seat in seats]
+                expected.replace(seats)
                 assert_agrees(cli("replace", "r.json", *flags, "--json"), expected, seed)
                 seen["replaced together"] += sum(bool(expected.winners[s]) for s in seats) > 1
                 seen["re-opened later"] += not expected.reopened.isdisjoint(seats)

@@ -79,7 +79,8 @@ def random_terms(rng):
     top = {"version": 1, "one_office_each": one_each, "roll": "roll.csv"}
     top |= {"unopposed": rng.choice(["declare", "declare", "count"])}
     top |= {"keep": rng.choice(["first", "last", "all"]), "write_ins": "strike"}
-    top |= sometimes(0.7, reopen=OPTION) | sometimes(0.4, weight_column="Votes")
+    top |= sometimes(0.7, reopen=OPTION, reopen_decides="seats")
+    top |= sometimes(0.4, weight_column="Votes")
     top |= sometimes(0.3, quorum=rng.choice(["1/3", "9/10", 12, 19]))
     top |= sometimes(0.3, limit=5) | sometimes(0.3, limit_per_office=2)
     top |= sometimes(0.3, tie_break="lot", seed=rng.randrange(99))
@@ -114,7 +115,8 @@ def write_election(rng, write):
         return ",".join(";".join(n for o, n in ballot.marks if o == office) for office in offices)
 
     members = [f"member{number:02}@example.org" for number in range(22)]
-    roll = {member: Fraction(rng.choice(["1", "1", "2", "0.5"])) for member in members}
+    # Many share each weight, so that the page has its steps, and those who vote on paper have 1.
+    roll = {m: Fraction("1/2" if 7 <= number < 15 else 1) for number, m in enumerate(members)}
     online = [cast(voter) for voter in [*members[2:15], "guest@example.com", *members[5:7]]]
     paper, on_paper = [cast(None) for _ in range(4)], members[:4]
     write("roll.csv", "Email,Votes\n" + "".join(f"{m},{float(v)}\n" for m, v in roll.items()))
@@ -143,7 +145,7 @@ def test_elections_with_terms(cli, write, seed):
     for size in 2, 1:
         held = [(seat, name) for seat, name in result["winners"].items() if name]
         if leaving := rng.sample(held, min(size, len(held))):
-            offices = (part for seat, _ in leaving for part in ("--office", seat))
+            offices = (f for s, name in leaving for f in (f"--office={s}", f"--winner={name}"))
             result = cli("replace", "r.json", *offices, "--json").json
             readers.replace([(office_of(seat), name) for seat, name in leaving])
             assert_same(readers, result)

@@ -138,7 +138,12 @@ def as_flags(options: Mapping[str, Any]) -> str:
     typed = []
     for key, value in options.items():
         name = names.get(key, key.replace("_", "-"))
-        if isinstance(value, str) and key not in (*names, "paper", "paper_voters"):
+        is_own = key == "office" or key not in (
+            *names,
+            "paper",
+            "paper_voters",
+        )  # as a long table's
+        if isinstance(value, str) and is_own:
             typed += ["--read", f"{key}={value}"]
         elif isinstance(value, bool):
             typed.append(f"--{name}" if value else f"--no-{name}")
