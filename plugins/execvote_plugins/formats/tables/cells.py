@@ -67,13 +67,13 @@ class CellReader:
         words = {fold(cell) for _, cells in boxes for cell in cells.values} - blank
         ranks = {word: rank for word in words - given if (rank := rank_in_cell(word))}
         ticks, top = given or TICKS, self.options.approve_top
+        marks, crosses = sorted(words & TICKS - CROSSES), sorted(words & CROSSES)
         if ranks and set(ranks) - TICKS and not given and not self.options.machine:
             self._found_ranks("has ranks or scores")
             ticks = {word for word, rank in ranks.items() if rank <= (top or 1)}
             blank |= set(ranks)
-        elif not given and words & CHECK_MARKS and words & CROSSES:
-            cause = "has check marks beside crosses, which may mean yes and no."
-            marks, crosses = sorted(words & CHECK_MARKS), sorted(words & CROSSES)
+        elif not given and crosses and marks and (words & CHECK_MARKS or not words & NO_TICKS):
+            cause = "has crosses beside other ticks, which may mean no and yes."
             self._stop(cause, {"tick": marks, "blank": crosses}, {"tick": marks + crosses})
         if not given:
             ticks = ticks - set(map(fold, self.options.blank))
@@ -105,6 +105,7 @@ class CellReader:
         chains = {t for t in texts if ">" in t and "<" not in t and fold(t) not in self.known}
         if options.joined_by and not self.draft:
             answers = answers.map(lambda names: self._rejoined(names, options.joined_by or ""))
+            answers = answers.map(lambda names: tuple(n for t in names for n in self._as_usual(t)))
         elif not (options.joined_by or options.joiner or self.as_written):
             parted = self._parted(texts)
             answers = answers.map(lambda names: tuple(n for text in names for n in parted[text]))
@@ -120,6 +121,11 @@ class CellReader:
         else:
             return answers
         return answers.map(lambda names: names[: options.approve_top])
+
+    def _as_usual(self, text: str) -> Names:
+        """The known names that the usual separators part in `text`, or else all of it."""
+        names = self._rejoined(re.split(r"([;,|\n])", text), None)
+        return names if names and all(fold(name) in self.known for name in names) else (text,)
 
     def _parted(self, texts: Collection[str]) -> dict[str, Names]:
         """The names in each of `texts`, where commas, bars or line breaks may stand between them.

@@ -1,14 +1,17 @@
 """Accounting for every filled column: as part of an office, as bookkeeping, or as a stop."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
+
+import numpy as np
 
 from execvote.host import fold, suggest
 from execvote_plugins.formats.preset import Heading, TitledTable
 from execvote_plugins.formats.tables.placing import Fit, Part, named
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.names import identity
 from execvote_plugins.toolkit.ballots.raw import Column, RawBallots
 from execvote_plugins.toolkit.tables.sheet import Body, letter
 from execvote_plugins.toolkit.tables.vocabulary import (
@@ -129,9 +132,8 @@ class Columns:
         if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
             return "serial" if heading.title == "#" else None
         steps = {int(b) - int(a) for a, b in pairwise(map(cells.__getitem__, column.codes))}
-        if fold(heading.title) in NUMBER_TITLES:  # some rows may have been taken out
-            return "serial" if steps <= {1, 2, 3} else None
-        return "serial" if steps == {1} and len(cells) > 2 else None
+        is_plain = len(cells) > 2 or fold(heading.title) in NUMBER_TITLES
+        return "serial" if steps <= {1} and is_plain else None
 
     def hand_over(self, raw: RawBallots, declared: Declaration) -> None:
         """Give `raw` its voters, times, groups and weights."""
@@ -168,21 +170,39 @@ class Columns:
                 return found[0]
         return None
 
-    def stop_for_repeated_ids(self) -> None:
-        """Stop if the column that numbers the ballots has a number twice."""
+    def check_ids(self, raw: RawBallots) -> None:
+        """Stop for an id that comes twice where the voters' column does not show it, or is none."""
+        voters = next(iter(raw.voters.values()), None)
+        settled = self._options.voter_column or self._options.keep == "all"
         for place, role in self.roles.items():
-            column, rows = self.body.columns[place], self.body.rows
-            if role == "serial" and len(rows) > len(set(column.values)):
-                cells = column.merged()
-                again = {c for c, n in zip(cells.values, cells.tally(), strict=True) if c and n > 1}
+            column, label = self.body.columns[place], self.label(place)
+            if role == "serial":
+                self._stop_for_remarks(column, label)
+            names_voter = role in ("voter", "address") and not settled and column is not voters
+            if (role == "serial" or names_voter) and len(raw.rows) > len(set(column.values)):
+                groups = column.rows_by(lambda cell: filter(None, [identity(cell)])).values()
+                again = [rows for rows in groups if len(rows) > 1]
+                if names_voter and voters:  # one voter's repeats are for --keep
+                    casters = [{identity(voters[row]) for row in rows} for rows in again]
+                    again = list(compress(again, (len(c) > 1 or "" in c for c in casters)))
                 if again:
                     self._log.stop(
-                        f"{quoted([self.label(place)])} has the same id more than once, in "
-                        f"{self._log.place(rows[cells.where(again.__contains__)])}, so a ballot "
-                        "may have been entered twice.",
-                        {"voter_column": self.label(place), "keep": "last"},
+                        f"{quoted([label])} has the same id more than once, in "
+                        f"{self._log.place(raw.rows[np.sort(np.concatenate(again))])}, so a "
+                        "ballot may have been entered twice.",
+                        {"voter_column": label, "keep": "last"},
                         acceptable=True,
                     )
+
+    def _stop_for_remarks(self, ids: Column[str], label: str) -> None:
+        """Stop for words among numbers, such as a teller's "VOID"."""
+        is_mixed = len(ids.codes) and ids[0].isdecimal() and not "".join(ids.values).isdecimal()
+        if is_mixed and (odd := ids.where(lambda cell: " " in cell or cell.isalpha())).any():
+            self._log.stop(
+                f"{quoted([label])} numbers the ballots, but has words in "
+                f"{self._log.place(self.body.rows[odd])}. Delete a row that is no ballot.",
+                acceptable=True,
+            )
 
     def stop_for(self, place: int, *choices: Mapping[str, Any], why: str = "") -> None:
         """Stop for a column that is unexplained, with the `choices` beside leaving it out."""

@@ -3,13 +3,16 @@
 That also settles a text file's separator, a workbook's sheet, and any title above the header.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from execvote import InputError
+from execvote.host import fold
 from execvote_plugins.formats.preset import Header, Preset
 from execvote_plugins.formats.tables.placing import Fit, Part, Placer
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.ticks import TICKS
 from execvote_plugins.toolkit.tables.opening import only_sheet
 from execvote_plugins.toolkit.tables.sheet import MOST_TITLE_ROWS, Sheet
 
@@ -99,10 +102,11 @@ def _merit(
         both = {place for place, heading in enumerate(header.headings) if heading.name}
         if not both <= placed or not whole:
             return Merit()
-    below = [sheet.head[row] for row in sheet.filled if row >= header.end][:MOST_TITLE_ROWS]
+    rows = [row for row in sheet.filled if not header.first <= row < header.end]
+    others = [sheet.head[row] for row in rows[:MOST_TITLE_ROWS]]
     for part in parts[:3]:  # in a table with a row for each approval, offices stand in the cells
-        cells = [row[part.place] for row in below if part.place < len(row)]
-        if not part.name and 2 * sum(map(placer.is_office, cells)) > max(2, len(below)):
+        cells = [row[part.place] for row in others if part.place < len(row)]
+        if not part.name and 2 * sum(map(placer.is_office, cells)) > max(2, len(others)):
             return Merit()
     in_words = {part.office for part in parts if part.fit > Fit.NOMINEE}
     return Merit(
@@ -116,8 +120,9 @@ def _merit(
 
 
 def _may_hold_ballots(sheet: Sheet, merit: Merit, placer: Placer) -> bool:
-    cells = {name for row in sheet.head for cell in row for name in cell.split(";")}
-    return bool(merit.exact or merit.is_wide) or any(map(placer.is_nominee, cells))
+    cells = {name for row in sheet.head for c in row for name in (c, *re.split("[;,|\n]", c))}
+    has_ticks = not TICKS.isdisjoint(map(fold, cells - {"1"}))
+    return bool(merit.exact or merit.is_wide) or has_ticks or any(map(placer.is_nominee, cells))
 
 
 def _draft_header(sheets: Sequence[Sheet], options: Preset) -> tuple[Sheet, Header]:

@@ -16,7 +16,7 @@ from execvote_plugins.formats.tables.placing import named
 from execvote_plugins.toolkit import Column, Contest, RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import quoted
-from execvote_plugins.toolkit.ballots.names import alphabetical
+from execvote_plugins.toolkit.ballots.names import alphabetical, identity
 from execvote_plugins.toolkit.ballots.raw import Mask, Names, Numbers, natural_order
 from execvote_plugins.toolkit.ballots.selection import declare, select
 from execvote_plugins.toolkit.ballots.times import Chronology, Undecided
@@ -39,9 +39,12 @@ def read_long(
     """A ballot for each voter, numbered by her first row. A row needs `at_least` that score."""
     sheets, declared = sheets_of_ballots(path, options, declared, log)
     sheet, header, places = _header(sheets, titles, options.header_row, log)
-    body, _ = rows.read_rows(sheet, header, log)
-    for what in places.keys() & {"voter", "office"}:
-        if (lacking := ~body.columns[places[what]].where(bool)).any():
+    body = rows.read_rows(sheet, header, log)
+    nobody = ("", identity(options.anonymous or ""))
+    for what in sorted(places.keys() & {"voter", "office"}):
+        cells = body.columns[places[what]]
+        lacking = cells.where(lambda c: identity(c) in nobody if what == "voter" else not c)  # noqa: B023
+        if lacking.any():
             log.stop(f"The {what} is missing in {log.place(body.rows[lacking])}. Fill it in.")
             body = body.without(lacking)
     columns = Columns(header.headings, body, options, log)
@@ -61,6 +64,9 @@ def read_long(
     if "office" in places:
         offices = one_spelling(body.columns[places["office"]])
     require_size(offices=len(offices.values))
+    if not by_row.time_columns and options.keep != "all":
+        for place in (place for place, role in columns.roles.items() if role == "serial"):
+            _stop_for_second_ballots(body.columns[place], voters, offices, body.rows, log)
     approves = ~_superseded(by_row, voters, offices, options, log)
     names = body.columns[places["candidate"]].map(unguarded)
     if at_least is not None:
@@ -76,8 +82,8 @@ def read_long(
     first_rows = np.unique(voters.codes, return_index=True)[1]
     raw = RawBallots(body.rows[first_rows], _contests(voters, offices, names, approves))
     raw.voters[columns.label(places["voter"])] = Column(voters.values, np.arange(len(first_rows)))
-    for what, cells in ("weight", by_row.weights), ("group", by_row.groups):
-        codes = cells.merged().codes if cells else voters.codes
+    for what, own in ("weight", by_row.weights), ("group", by_row.groups):
+        codes = own.merged().codes if own else voters.codes
         if (other := codes != codes[first_rows][voters.codes]).any():
             log.stop(f"A voter has another {what} in {log.place(body.rows[other])}. Give her one.")
 
@@ -116,6 +122,22 @@ def _header(
     if len(tables) > 1:
         log.stop(f"The sheets {quoted(tables)} all hold ballots.", {"sheet": tables})
     return sheet, Header(row, row + 1, list(map(heading_of, sheet.head[row]))), places
+
+
+def _stop_for_second_ballots(
+    ids: Column[str], voters: Column[str], offices: Column[str], numbers: Numbers, log: ReadingLog
+) -> None:
+    """Stop where `ids` number ballots, and not rows, and a voter has two of them for one office."""
+    if len(set(ids.values)) < len(numbers):
+        votes = voters.codes.astype(np.int64) * len(offices.values) + offices.codes
+        _, first, own = np.unique(votes, return_index=True, return_inverse=True)
+        codes = ids.merged().codes
+        if (second := codes != codes[first][own]).any():
+            log.stop(
+                f"A voter has a second ballot for one office in {log.place(numbers[second])}, and "
+                "no times tell which is the last. Delete the one that does not count.",
+                {"keep": "all"},
+            )
 
 
 def _superseded(

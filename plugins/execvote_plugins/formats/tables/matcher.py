@@ -49,17 +49,16 @@ def read_table(path: Path, options: Preset, declared: Declaration, log: ReadingL
     placer = Placer(options, declared)
     sheet, header = find_header(sheets, options, placer, log)
     marks = {*map(fold, options.answers)}
-    body, is_joined = rows.read_rows(sheet, header, log, marks)
+    body = rows.read_rows(sheet, header, log, marks, placer.is_nominee)
     if options.machine or not declared.counts_unfinished:
         body = rows.without_unfinished(body, header, options, log)
     parts = placer.parts(header.headings)
-    body = _without_totals(body, header, parts, options, declared, log)
+    body = _without_totals(body, header, parts, options, declared, placer, log)
     columns = Columns(header.headings, body, options, log, options.role)
     matcher = _Matcher(columns, options, declared, placer, log)
     raw = RawBallots(body.rows, matcher.contests(matcher.offices(parts)))
     columns.hand_over(raw, declared)
-    if not is_joined:  # two tellers may each number their ballots from 1
-        columns.stop_for_repeated_ids()
+    columns.check_ids(raw)
     if options.machine:
         raw.one_office_each = False
     declare(raw, options, declared, log)
@@ -72,6 +71,7 @@ def _without_totals(
     parts: Sequence[Part],
     options: Preset,
     declared: Declaration,
+    placer: Placer,
     log: ReadingLog,
 ) -> Body:
     """`body` without remarks and totals, which would hide what a column's other cells hold."""
@@ -83,7 +83,7 @@ def _without_totals(
         or seems_bookkeeping(heading, body.columns[place])
         or (place == 0 and declared.slate and not options.answers)  # where totals have their label
     ]
-    body = rows.without_remarks(body, [place for place in own if place not in votes], log)
+    body = rows.without_remarks(body, [p for p in own if p not in votes], placer.is_nominee, log)
     boxes = {p.place for p in parts if p.name} | {p for p in headings if headings[p].name}
     return body if options.approve_top else rows.without_sums(body, sorted(boxes), log)
 

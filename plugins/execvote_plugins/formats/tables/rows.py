@@ -1,7 +1,7 @@
 """The rows of a table that are no ballots. Each is set aside, with its reason."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -22,10 +22,30 @@ def set_aside(body: Body, rows: Mask, reason: str, log: ReadingLog) -> Body:
     return body.without(rows)
 
 
+def _unless_cast(
+    body: Body, rows: Mask, votes: Sequence[int], is_name: Callable[[str], bool], log: ReadingLog
+) -> Mask:
+    """`rows`, which seem no ballots, but for those whose `votes` hold names or what others do."""
+    cast, sums = np.zeros((2, len(rows)), np.bool_)
+    for column in (body.columns[place] for place in votes if rows.any()):
+        usual, own = set(column.only(~rows).values) - {""}, column.only(rows)
+        cast[rows] |= own.where(usual.__contains__)
+        cast[rows] |= own.where(lambda cell: any(map(is_name, re.split("[;,]", cell))))
+        sums[rows] |= own.where(lambda cell: cell.isdecimal() and cell not in usual)  # noqa: B023
+    if (cast := cast & ~sums).any():
+        cause = f"The start of {log.place(body.rows[cast])} reads like a remark or totals"
+        log.stop(f"{cause}, but the rest like a ballot. If it is none, delete it.", acceptable=True)
+    return rows & ~cast
+
+
 def read_rows(
-    sheet: Sheet, header: Header, log: ReadingLog, marks: Collection[str] = ()
-) -> tuple[Body, bool]:
-    """The rows under `header` but for comments and the header again, and whether it came again.
+    sheet: Sheet,
+    header: Header,
+    log: ReadingLog,
+    marks: Collection[str] = (),
+    is_name: Callable[[str], bool] = lambda _: False,
+) -> Body:
+    """The rows under `header` but for comments and the header again.
 
     A row that repeats the header may be a ballot, where all its cells are `marks` or tick a box by
     its name, as other rows do.
@@ -33,13 +53,15 @@ def read_rows(
     body = sheet.read(header.end, len(header.headings), log)
     first = body.columns[0]
     if any(mark in "".join(first.values) for mark in "#`="):
-        body = set_aside(body, first.where(COMMENT.match), "a comment", log)
+        others = range(1, len(body.columns))
+        comments = _unless_cast(body, first.where(COMMENT.match), others, is_name, log)
+        body = set_aside(body, comments, "a comment", log)
     again = np.zeros(len(body.rows), np.bool_)
     for row in filter(any, sheet.head[: header.end]):
         same = _rows_like(row, body)
         if same.any() and not _is_ballot(row, body, same, marks):
             again |= same
-    return set_aside(body, again, "the header again", log), bool(again.any())
+    return set_aside(body, again, "the header again", log)
 
 
 def _rows_like(row: Row, body: Body) -> Mask:
@@ -90,7 +112,9 @@ def without_sums(body: Body, boxes: Sequence[int], log: ReadingLog) -> Body:
     return set_aside(body, last & is_sum, "the sums of the ticks, not a ballot", log)
 
 
-def without_remarks(body: Body, bookkeeping: Sequence[int], log: ReadingLog) -> Body:
+def without_remarks(
+    body: Body, bookkeeping: Sequence[int], is_name: Callable[[str], bool], log: ReadingLog
+) -> Body:
     """`body` without totals, and without remarks that would pass for blank ballots.
 
     Such a remark stands alone in its row, in a column of `bookkeeping` whose other cells are of
@@ -111,6 +135,8 @@ def without_remarks(body: Body, bookkeeping: Sequence[int], log: ReadingLog) -> 
             remarks[
                 [row for row in np.flatnonzero(alone).tolist() if kind_of(column[row]) not in kinds]
             ] = 1
+    votes = [place for place in range(len(body.columns)) if place not in bookkeeping]
+    totals = _unless_cast(body, totals, votes, is_name, log)
     return set_aside(body, remarks | totals, "a remark or totals, not a ballot", log)
 
 

@@ -80,8 +80,8 @@ def name_voters(
                 titles = [match(options.voter_column, raw.voters, "column")]
         if needed and not titles:
             log.stop(
-                f"{name} does not say who voted, which --roll, --keep and --paper-voters need. "
-                "Give secret ballots with --paper.",
+                f"{name} does not say who voted in one plain column, which --roll, --keep and "
+                "--paper-voters need. Secret ballots go with --paper.",
                 *({"voter_column": title} for title in raw.maybe_voters or ["COLUMN"]),
             )
         raw.voters = {title: raw.voters[title] for title in titles[:1]}

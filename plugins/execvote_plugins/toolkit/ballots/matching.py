@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from execvote import InputError
-from execvote.host import fold, nearest
+from execvote.host import fold, match, nearest
 from execvote_plugins.toolkit.ballots import draft
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
@@ -34,6 +34,9 @@ def read_as_declared(
             f"--alias and --blank cannot change what {quoted([nominees[key]])} means, which is on "
             "the ballot. For a nominee who no longer stands, give --withdrawn."
         )
+    if all(contest.candidates for contest in raw.contests):
+        for name in filter(None, meanings.values()):
+            match(name, nominees.values(), "nominee in --alias")
     for contest in raw.contests:
         found = contest.answers.rows_by(lambda names: {*map(fold, names)} & meanings.keys())
         for key, places in sorted(found.items()):

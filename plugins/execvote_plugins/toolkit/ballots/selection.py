@@ -106,13 +106,12 @@ def _stand_in(
 ) -> Contest | None:
     """A contest with no marks for an `office` that `raw` lacks, unless it is not wanted."""
     key, name = fold(office.name), quoted([office.name])
-    dropped = key in map(fold, options.ignore) or (
-        options.office and key not in map(fold, options.office)
-    )
-    if dropped and not declared.binding:
-        return None
-    if dropped:
-        log.stop(f"The terms have the office {name}. Drop the --office or --ignore that omits it.")
+    if options.office and key not in map(fold, options.office):
+        if not declared.binding:
+            return None
+        log.stop(f"The terms have the office {name}. Drop the --office that omits it.")
+    elif key in map(fold, options.ignore):
+        log.stop(f"--ignore cannot leave out {name}, which is a declared office.")
     elif office.name in declared.unvoted:
         log.warn(f"The file has no vote on {name}, which is unopposed.")
     else:
