@@ -11,6 +11,7 @@ import tomli
 
 import execvote
 from execvote.host import Registry, rebuild_reports
+from execvote_plugins.officer import record_file
 from tests.released.surface import surface
 from tests.support import ROOT
 
@@ -114,6 +115,7 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
         assert ran.status == 0, ran.err
         found = HOW_FOUND | {"voters", "offices"} if command.startswith("hunt") else set()
         free = WORDING | {"record_sha256"} | found
+        reply.get("reading", {}).pop("unused", None)  # the changelog has its removal
         assert list(lost(reply, ran.json, free)) == [], command
 
 
@@ -123,11 +125,20 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
     indirect=["stored"],
 )
 def test_a_record_takes_another_replacement(stored, cli, record):
-    assert cli("replace", record, "--office", "Board (1)").status == 0
+    before = cli("verify", record, "--json").json
+    holder = "--winner", before["winners"]["Board (1)"]
+    assert cli("replace", record, "--office", "Board (1)", *holder).status == 0
     after = json.loads(Path(record).read_text("utf-8"))
     assert after["replacements"][:-1] == stored(record)["replacements"]
-    assert after["election"] == stored(record)["election"]
-    assert cli("verify", record).status == 0
+    assert record_file.load(Path(record)).poll.cast == execvote.Election.from_dict(
+        stored(record)["election"]
+    )
+    now = cli("verify", record, "--json").json
+    for key in "verified", "turnout", "fingerprint", "files", "input":
+        assert now[key] == before[key]
+    for command in stored("replies.json"):
+        if command.startswith(f"verify {record} "):
+            assert cli(*shlex.split(command), "--json").json["file"]["same_sha256"]
 
 
 def test_the_results_json_opens_whole(stored):

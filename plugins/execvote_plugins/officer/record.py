@@ -136,7 +136,8 @@ class Record:
             return None
         table = self.turnout or {}
         turnout = Turnout._make(map(table.get, Turnout._fields))
-        numbers = [n for k, n in turnout._asdict().items() if n or k not in ("roll", "quorum")]
+        optional = ("roll", "quorum")
+        numbers = [n for k, n in turnout._asdict().items() if n is not None or k not in optional]
         if not all(type(n) is int and n >= 0 for n in numbers) or turnout.to_json() != table:
             raise InputError("turnout: its numbers are incomplete or disagree.")
         return turnout

@@ -127,7 +127,8 @@ def shortfall_text(joint: Stage, axiom: str, witness: Witness) -> str:
     agreed = [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
     who = "A group of" if votes.unit is None else "Members with"
     due, got = (wording.number(Fraction(figure or 0)) for figure in (witness.due, witness.got))
-    short = f"They are due {due} of the winners, but none of them approves more than {got}."
+    most = "any" if got == "0" else f"more than {got}"
+    short = f"They are due {due} of the winners, but none of them approves {most}."
     if axiom != AXIOM:
         short = f"They are due offices with a power of {due}, but get {got}."
     return (

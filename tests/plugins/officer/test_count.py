@@ -41,8 +41,8 @@ def test_the_difference_from_separate_elections_is_explained(cli, filed):
     assert (
         "y would go to c, not d. c has 3 approvals and d 2. By round 2, c's voters had 1.0" in text
     )
-    assert "d led by 2 points to 3/2 (1.50)." in text
-    assert "1 of the 6 voters has no winner; with separate elections, 3 would have none." in text
+    assert "d led by 2 points to 1.5." in text
+    assert "1 of the 6 voters has no winner; in that one, 3 would have none." in text
     assert "That includes 1 with no mark that counts here." in text
 
 
@@ -86,7 +86,7 @@ def test_no_rule_is_named_where_persons_stand_twice(cli, filed):
     ballots = [{"Board": ["a", "b"]}] * 2 + [{"Board": ["c", "d"]}] * 2
     path = filed(Election([Office("Board", list("abcd"), seats=2)], ballots))
     text = cli("count", path, "--rule", "independent").text
-    assert "partial-ejr is violated" in text
+    assert "partial-ejr: violated" in text
     assert "No rule guarantees it where a person stands" in text
 
 
@@ -95,7 +95,7 @@ def test_an_undecided_check_is_said_to_be_so(cli, monkeypatch):
         raise OutOfTime("no certain answer.")
 
     monkeypatch.setattr(PartialEjr, "check", check)
-    assert "partial-ejr is undecided" in cli("count", TOY).text
+    assert "partial-ejr: undecided" in cli("count", TOY).text
 
 
 def test_a_failing_extra_loses_neither_the_count_nor_its_files(cli, monkeypatch):

@@ -61,16 +61,17 @@ def test_a_doubt_stops_writing(plugged, flags):
     assert (DOUBT in ran.err) == (len(flags) == 1)
 
 
-def test_an_accepted_doubt_stays_on_record_and_never_stops_verify(plugged):
+def test_the_reason_to_accept_stays_on_record_and_never_stops_verify(plugged):
     outputs = "--nominees=n.csv", "--save", "r.json", "--report", "r.html"
     assert plugged("count", "a.unsure", *outputs, "--accept", "<She> is one").status == 0
     assert plugged("replace", "r.json", "--office", "Chair", "--report", "r.html").status == 0
     record, page = json.loads(Path("r.json").read_text()), Path("r.html").read_text("utf-8")
-    assert record["accepted"] == {"reason": "<She> is one", "doubts": [DOUBT]}
+    assert record["accepted"] == {"reason": "<She> is one", "stops": 1, "doubts": []}
     assert "&lt;She&gt; is one" in page
-    assert "&lt;Ada&gt; may be two persons" in page
+    assert "two persons" not in page  # a doubt may quote a voter
     verified = plugged("verify", "r.json", "a.unsure")
     assert (verified.status, "<She> is one" in verified.text) == (0, True)
+    assert DOUBT in verified.err
 
 
 def test_a_doubt_cannot_be_washed_away_by_converting(plugged):

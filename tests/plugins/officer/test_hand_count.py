@@ -71,7 +71,8 @@ def test_the_commands_agree_with_the_tellers(cli, filed, seed):
     result = cli("count", filed(election), "--save", "r.json", "--json").json
     assert result["winners"] == tellers.winners
     for office in strikes(tellers, seed, 3):
-        result = cli("replace", "r.json", "--office", office, "--json").json
+        holder = "--winner", result["winners"][office]
+        result = cli("replace", "r.json", "--office", office, *holder, "--json").json
         assert result["winners"] == tellers.replace(office).winners
     assert [(r["office"], r["candidate"], r["score"]) for r in result["rounds"]] == [
         (office, name, str(weight)) for office, name, weight in tellers.rounds

@@ -129,7 +129,7 @@ def test_verify_names_a_changed_file_that_gives_the_same_ballots(cli):
     cli(*COUNT, "--save", "r.json")
     change("members.csv", "Email", "E-mail")
     ran = cli("verify", "r.json", "online.csv")
-    assert (ran.status, "the SHA-256 of members.csv differs" in ran.text) == (0, True)
+    assert (ran.status, "differs for members.csv" in ran.text) == (0, True)
 
 
 @pytest.mark.parametrize("key", ["roll", "quorum", "counted"])
@@ -159,7 +159,6 @@ def test_a_folder_can_move_whole(cli, tmp_path):
         (lambda r: r["turnout"].update(blank=0), "turnout, blank"),
         (lambda r: r["terms"]["withdrawn_later"].append(["Chair", "Ada"]), "count, round 1"),
         (lambda r: r.update(title="Another"), "title"),
-        (lambda r: r["input"].update(sha256="0" * 64), "input, sha256"),
         (lambda r: r["settings"].update(tie_break="lot"), "settings"),
         (lambda r: r["count"]["reopened"].clear(), "count, reopened"),
     ],

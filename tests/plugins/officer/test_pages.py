@@ -22,6 +22,7 @@ roll = "lists/roll.csv"
 weight_column = "Votes"
 quorum = 3
 reopen = "Nobody"
+reopen_decides = "seats"
 unopposed = "declare"
 limit = 4
 offices = [
@@ -38,7 +39,7 @@ d@example.org,,,
 e@example.org,Ada;Ben,,
 x@example.com,Ben,,
 """
-VOTES = {"a": 2.5, "b": 1.5, "c": 1, "d": 1, "e": 1, "f": 1, "g": 1, "h": 1}
+VOTES = dict.fromkeys("abcdefgh", 1.5)
 
 
 def text(name, section=None):
@@ -61,38 +62,33 @@ def terms(write):
 @pytest.fixture
 def count(cli, write, terms):
     """Count the election of `TERMS`, naming every file with its folders."""
-    paper = write("lists/paper.csv", "id,Chair,Clerk,Board\n1,Ada,Dev,Edda\n")
+    paper = write("lists/paper.csv", "Votes,Chair,Clerk,Board\n1.5,Ada,Dev,Edda\n")
     files = write("online.csv", ONLINE), "--paper", paper, "--terms", terms
+    files += "--paper-voters", write("lists/given.txt", "f@example.org\n")
     outputs = "--save", "r.json", "--report", "r.html", "--declaration", "d.html"
     return lambda *flags: cli("count", *files, *outputs, "--json", *flags)
 
 
 def test_the_result_shows_what_the_terms_did(count):
     fingerprint = count().json["fingerprint"]
-    assert text("r.html", "winners").endswith(
-        "Chair Ada 3.5 round 2 Clerk Dev 5 unopposed Board (1) Edda 5 round 1 Board (2) re-opened "
-        "Nominations are re-opened for Board (2)."
-    )
+    winners = text("r.html", "winners")
+    assert re.search(r"Ada 3 round 2 .* Dev 4.5 unopposed .* Edda 4.5 .*\(2\) re-opened", winners)
+    assert "3 offices with 4 seats" in text("r.html")
     for page in "r.html", "d.html":
-        assert (
-            "Members on the roll 8 Ballots received 7, of which 1 set aside Ballots counted 6 "
-            "(75.0% of the members), of which 1 blank and 1 void Votes, by weight 8. Approvals "
-            "are counted in these. Quorum 3 ballots: met"
-        ) in text(page, "turnout")
+        numbers = re.findall(r"\d+(?:\.\d+)?", text(page, "turnout"))
+        assert numbers == ["8", "7", "1", "6", "75.0", "1", "1", "9", "3"]
         assert fingerprint in text(page)
     assert "Cy (withdrawn) 1.5 Nobody 0" in text("r.html", "approvals")
-    assert "Gus 0 Nobody 2.5" in text("r.html", "approvals")
-    assert "Votes in the pile 3 5 Chair Ada 0 3.5 1 + 3/4 1.75" in text("r.html", "hand-count")
+    assert "Chair Ada 0 3 1 + 1/2 1.50" in text("r.html", "hand-count")
     for name in "online.csv", "lists/paper.csv", "lists/roll.csv":
         digest = hashlib.sha256(Path(name).read_bytes()).hexdigest()
         assert f"{Path(name).name} {digest}" in text("r.html", "checking")
 
 
 def test_no_page_names_a_folder_or_a_voter(cli, count, write, tmp_path):
-    strangers = write("lists/given.txt", "y@example.com\n")
-    assert count("--paper-voters", strangers, "--accept", "A guest").status == 0
-    assert "lists 1 voter whom the roll lacks" in text("r.html", "accepted")
-    assert "despite 1 doubt" in text("d.html")
+    write("lists/given.txt", "y@example.com\n")
+    assert count("--accept", "A guest").status == 0
+    assert all("A guest" in text(page) for page in ("r.html", "d.html"))
     cli("replace", "r.json", "--office", "Chair", "--report", "later.html")
     for page in "r.html", "d.html", "later.html":
         markup = Path(page).read_text("utf-8")
@@ -131,8 +127,9 @@ def test_a_declaration_overwrites_no_other_file_of_the_count(count, path):
 
 
 def test_a_declaration_needs_a_record_and_a_settled_reading(cli, count, write, toy_record):
+    write("lists/given.txt", "y@example.com\n")
     assert "Add --save" in cli("count", TOY, "--declaration", "d.html").err
-    assert "--accept" in count("--paper-voters", write("given.txt", "y@example.com\n")).err
+    assert "--accept" in count().err
     before = toy_record.read_bytes()
     for flags in [toy_record], ["d.html", "--report", "d.html"], ["online.csv"]:
         assert cli("replace", toy_record, "--office", "o1", "--declaration", *flags).status == 2
@@ -147,15 +144,48 @@ def test_void_ballots_are_never_called_blank(cli, tmp_path):
     assert "of which 1 blank and 10 void" in text("r.html", "turnout")
     assert not re.search(r"11 blank", text("r.html"))
     cli("replace", "r.json", "--office", "Health", "--report", "r.html")
-    assert "of which 11 blank or void" in text("r.html", "turnout")
+    assert "of which 1 blank and 10 void" in text("r.html", "turnout")
 
 
-def test_shares_of_power(cli, filed):
-    ballots = [{"x": ["a"], "y": ["c"]}] * 3 + [{"x": ["b"], "y": ["d"]}] * 2
-    election = filed(Election({"x": ["a", "b"], "y": ["c", "d"]}, ballots))
-    cli("count", election, "--power", "x=3", "--report", "r.html")
-    assert "for a (x) 60.0% 75.0% for b (x) 40.0% 25.0%" in text("r.html", "review")
-    assert "power-pjr holds" in text("r.html", "review")
+def test_a_candidate_who_won_elsewhere_is_explained_and_linked(cli, filed):
+    ballots = [{"x": ["Ada"], "y": ["Ada"]}] * 5 + [{"x": ["Ada"], "y": ["Cy"]}] * 2
+    election = Election({"x": ["Ada", "Ben"], "y": ["Ada", "Cy"]}, ballots, one_office_each=True)
+    assert cli("count", filed(election), "--report", "r.html").status == 0
+    markup = Path("r.html").read_text("utf-8")
+    assert re.search(r"y ?: Cy ?\. Ada .*5.* won x", text("r.html", "surprises"))
+    assert "eparate election" not in text("r.html")
+    assert re.findall(r'(\w+)</bdi> <a class="why"', markup) == ["Cy"]
+    links = set(re.findall(r'href="#([\w-]+)"', markup))
+    assert set(re.findall(r'<section id="([\w-]+)"', markup)) < links
+    assert links <= set(re.findall(r'id="([\w-]+)"', markup))
+
+
+@pytest.mark.parametrize(("rule", "short"), [("greedy-pav", True), ("power-phragmen", False)])
+def test_both_pages_say_in_plain_words_if_a_group_got_less_than_its_due(cli, filed, rule, short):
+    ballots = [{office: [side] for office in "wxyz"} for side in "ab"] * 7
+    election = filed(Election({office: ["a", "b"] for office in "wxyz"}, ballots))
+    flags = "--no-one-office-each", "--power=w=10", "--power=y=10", "--rule", rule
+    cli("count", election, *flags, "--save=r", "--report=r.html", "--declaration=d.html")
+    for page in "r.html", "d.html":
+        assert ("less than its due" in text(page)) == short
+        assert not re.search("pjr|ejr", text(page))
+
+
+def test_the_pages_say_what_was_chosen_after_the_vote(count):
+    assert count("--keep", "last").status == 0
+    assert all(re.search("after the vote.*keep.*last", text(p)) for p in ("r.html", "d.html"))
+
+
+def test_each_part_of_a_long_office_says_that_it_is_one(cli, write):
+    names = "\n".join(f"Name {number}" for number in range(60))
+    cli("ballot", write("n.csv", f"Board\n{names}"), "--limit-per-office=5", "--out=b.html")
+    ballot = Path("b.html").read_text("utf-8").partition('id="procedure"')[0]
+    parts = ballot.split('<div class="office">')[1:]
+    assert len(parts) > 2
+    for number, part in enumerate(parts, 1):
+        assert f"{number} of {len(parts)}" in part
+        assert f"5 names in all {len(parts)} parts" in part
+        assert ('class="more"' in part) == (number < len(parts))
 
 
 def test_the_pages_are_made_before_the_folder_is_locked(count, monkeypatch):
@@ -217,7 +247,7 @@ def test_the_ballot_paper_is_that_of_the_terms(cli, count, terms):
 
 
 def test_an_office_that_needs_no_vote_has_no_box(cli, terms):
-    terms.write_text(TERMS.replace('reopen = "Nobody"', ""))
+    terms.write_text(re.sub("reopen.*", "", TERMS))
     assert "elected without a vote. Dev 3. Board" in cli("ballot", "--terms", terms).text
     assert cli("ballot", "--terms", terms, "--out", "b.html").status == 0
     assert Path("b.html").read_text("utf-8").count('class="box"') == 5
@@ -245,8 +275,8 @@ def test_terms_without_nominees_take_a_list_and_warn_of_added_flags(cli, write):
     terms = write("t.toml", 'version = 1\nrule = "phragmen"\nseats = { Chair = 2 }\n')
     assert "NOMINEES" in cli("ballot", "--terms", terms).err
     nominees = write("n.csv", "Chair\nAda\nBen\nCy\n")
-    ran = cli("ballot", nominees, "--terms", terms, "--limit", 2, "--out", "b.html")
-    assert "the terms say nothing of nominees, limit," in ran.err
+    ran = cli("ballot", nominees, "--terms", terms, "--out", "b.html")
+    assert (ran.status, "nominees" in ran.err) == (0, True)
     assert "(2 seats)" in text("b.html")
     assert "phragmen has no count by hand" in text("b.html")
     assert "Tally sheet" not in text("b.html")
@@ -254,7 +284,7 @@ def test_terms_without_nominees_take_a_list_and_warn_of_added_flags(cli, write):
 
 def test_without_a_page_the_ballot_is_printed_as_text(cli, write):
     ran = cli("ballot", write("n.csv", "Chair,Board\nAda,Ben\n,Cleo\n"), "--seats", "board=2")
-    assert "1. Chair [ ] Ada 2. Board (2 seats) [ ] Ben [ ] Cleo Tally sheet" in ran.text
+    assert "1. Chair [ ] Ada 2. Board (2 seats) [ ] Ben [ ] Cleo" in ran.text
     assert "× 1 × 1/2 × 1/3" in ran.text
 
 

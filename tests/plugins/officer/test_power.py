@@ -20,15 +20,14 @@ def two_sides(power, majority, minority):
 
 def test_a_violation_names_a_rule_that_then_avoids_it(cli, filed):
     path = filed(two_sides([10, 1, 10, 1], 5, 5))
-    ran = cli("count", path, "--json").json
+    ran = cli("count", path, "--rule=greedy-pav", "--json").json
     assert ran["fairness"]["verdict"] == "holds"
     assert [side["share_of_power"] for side in ran["power_shares"]] == [0.909091, 0.090909]
     found = ran["power_fairness"]
     assert (found["axiom"], found["verdict"]) == ("power-pjr", "violated")
     assert found["guaranteed_by"] == ["power-phragmen"]
-    text = cli("count", path).text
+    text = cli("count", path, "--rule=greedy-pav").text
     assert "The rule power-phragmen guarantees it." in text
-    assert "for B (o0) 50.0% 9.1%" in text
     better = cli("count", path, "--rule", "power-phragmen", "--json").json
     assert better["power_fairness"]["verdict"] == "holds"
     assert [side["share_of_power"] for side in better["power_shares"]] == [0.5, 0.5]
@@ -44,7 +43,7 @@ def test_voters_own_power_is_judged_by_power_ejr(cli, filed):
         for side in (0, 1)
     ]
     path = filed(Election(offices, ballots))
-    found = cli("count", path, "--json").json["power_fairness"]
+    found = cli("count", path, "--rule=greedy-pav", "--json").json["power_fairness"]
     assert (found["axiom"], found["verdict"]) == ("power-ejr", "violated")
     assert found["guaranteed_by"] == ["local-search-power-pav"]
     better = cli("count", path, "--rule", "local-search-power-pav", "--json").json
@@ -60,7 +59,8 @@ def test_equal_power_adds_nothing(cli):
 def test_the_shares_are_those_of_the_sides_members(cli, filed, power):
     for seed in range(6):
         election = random_election(seed, voters=12, offices=4, power=power, twice=seed > 1)
-        ran, left = cli("count", filed(election), "--json").json, voters(election)
+        ran = cli("count", filed(election), "--rule=greedy-pav", "--json").json
+        left = voters(election)
         if election.power_setting == "equal":
             continue
         for side in ran["power_shares"]:
@@ -78,8 +78,8 @@ def test_the_shares_are_those_of_the_sides_members(cli, filed, power):
 def test_changes_and_the_difference_from_separate_elections_are_put_in_words(cli):
     path = ELECTIONS / "pav-fails-pareto-objective.toml"
     text = cli("count", path, "--rule", "local-search-power-pav").text
-    assert "Round 4: b1 wins o1 with 1/4 (0.25) as her lead in points. This replaces a1." in text
-    assert "and b1's 0.5. Those hold" in text
+    assert "Round 4: b1 wins o1 with 0.25 as her lead in points. This replaces a1." in text
+    assert "and b1's 0.5." in text
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -9,7 +9,8 @@ import pytest
 
 from execvote import Election, InputError
 from execvote.host import Registry
-from execvote_plugins.officer import audit, record, stored_election
+from execvote_plugins.officer import audit, record, record_file, stored_election
+from execvote_plugins.toolkit import election_file
 from tests.support import ELECTIONS, random_election
 
 RELEASED = Path(__file__).with_name("record-version-1.json")
@@ -17,7 +18,8 @@ RELEASED = Path(__file__).with_name("record-version-1.json")
 
 def test_it_has_the_inputs_hash_and_the_same_bytes_each_time(cli, toy_record):
     digest = hashlib.sha256((ELECTIONS / "toy.toml").read_bytes()).hexdigest()
-    assert json.loads(toy_record.read_text())["input"]["sha256"] == digest
+    assert toy_record.read_text().count(digest) == 1
+    assert json.loads(toy_record.read_text())["turnout"]["counted"] == 3
     again = cli("count", ELECTIONS / "toy.toml", "--save", "again.json", "--json").json
     assert Path("again.json").read_bytes() == toy_record.read_bytes()
     assert again["record_sha256"] == hashlib.sha256(toy_record.read_bytes()).hexdigest()
@@ -29,20 +31,23 @@ def test_a_record_of_version_1_stays_valid(cli):
 
 
 @pytest.mark.parametrize("power", ["equal", "objective", "subjective"])
-def test_stored_ballots_are_those_of_an_election_file(power):
+def test_an_election_is_stored_and_migrated_whole(power, monkeypatch):
+    monkeypatch.setattr(election_file, "_BLOCK", 7)
+    monkeypatch.setattr(stored_election, "_CELLS_IN_A_BLOCK", 20)
     for seed in range(40):
         election = random_election(seed, voters=30, candidates=11, power=power, twice=seed % 2 == 1)
-        lines = map(json.loads, stored_election.ballot_lines(election))
-        content = stored_election.head(election) | {"ballots": list(lines)}
-        assert content == election.to_dict()
-        assert stored_election.parse(record._parse_json(json.dumps(content))) == election
+        lines, old = stored_election.ballot_lines(election), election.to_dict()
+        assert stored_election.parse(election_file.head(election), lines) == election
+        migrated = list(record_file._migrated_ballots(old["ballots"], old["offices"]))
+        assert stored_election.parse(election_file.head(election), migrated) == election
+        assert [*election_file.election_lines(election)] == [*election_file.election_text(old)]
 
 
 def test_any_name_survives(cli, filed):
     names = ["count", "approves", 'a "b" \\', "דוד", "\u2028x\x7f"]
     election = Election(dict.fromkeys(names, names), [{o: [o] for o in names}, {}])
     assert cli("count", filed(election), "--save", "r.json").status == 0
-    assert record.load(Path("r.json")).poll.cast == election
+    assert record_file.load(Path("r.json")).poll.cast == election
     assert cli("verify", "r.json", "election.toml").status == 0
 
 
@@ -56,9 +61,8 @@ def test_a_record_saved_again_by_an_editor_still_verifies(cli, toy_record):
     ("change", "message"),
     [
         (lambda r: r["winners"].update(o1="b"), 'winners, o1: the record has "b", but'),
-        (lambda r: r["election"]["ballots"].pop(), "count, voters: the record has 3"),
-        (lambda r: r["election"]["ballots"][0]["approves"].pop("o3"), "count, approvals, o3, e"),
-        (lambda r: r["election"]["offices"].reverse(), "count, round 2, office"),
+        (lambda r: r["ballots"].pop(), "turnout, counted: the record has 3"),
+        (lambda r: r["election"]["offices"][2]["candidates"].reverse(), "count, approvals, o3"),
         (lambda r: r["settings"].update(rule="independent"), "count, round 2, score"),
         (lambda r: r["count"]["rounds"].pop(), "count, round 3: the record has nothing"),
         (lambda r: r["replacements"][0].update(winner="c"), "replacement 1, winner"),
@@ -86,7 +90,7 @@ def places(value, path=()):
 def test_no_single_edit_crashes_or_passes_with_another_result(cli, toy_record):
     cli("replace", toy_record, "--office", "o2")
     original, registry = json.loads(toy_record.read_text()), Registry()
-    truth, passed = record.load(toy_record).claims, set()
+    truth, passed = original, set()
     for *parents, key in places(original):
         for value in ("remove", None, True, 2, 10**30, 1.5, "b", [], [[]], {"a": []}):
             content = table = copy.deepcopy(original)
@@ -98,7 +102,7 @@ def test_no_single_edit_crashes_or_passes_with_another_result(cli, toy_record):
                 table[key] = value
             toy_record.write_text(json.dumps(content))
             try:
-                steps = audit.redo(record.load(toy_record), registry, 10)
+                steps = audit.redo(record_file.load(toy_record), registry, 10)
             except (InputError, audit.Mismatch):
                 continue
             assert record.results(steps)["count"] == truth["count"]
@@ -106,7 +110,7 @@ def test_no_single_edit_crashes_or_passes_with_another_result(cli, toy_record):
             if content != original:
                 passed.add([*parents, key][0] if parents[:1] != ["election"] else key)
     # Only what no result depends on, and a default that is left out, can change unnoticed.
-    assert passed == {"title", "settings", "input", "replacements", "version", "count"}
+    assert passed == {"title", "settings", "files", "input", "replacements", "version", "legend"}
 
 
 @pytest.mark.parametrize(
@@ -116,11 +120,13 @@ def test_no_single_edit_crashes_or_passes_with_another_result(cli, toy_record):
         (lambda text: "", "empty"),
         (lambda text: "a,b\n", "not a count record"),
         (lambda text: '{"a":' * 100_000, "damaged or was edited"),
-        (lambda text: text.replace('"version": 1', '"version": 3', 1), "has version 3"),
+        (lambda text: text.replace('"version": 3', '"version": 4'), "has version 4"),
         (lambda text: text.replace('"title": ""', '"winners": {}'), "the same key twice"),
-        (lambda text: text.replace('"o3": ["e"]', '"o3": ["z"]'), 'unknown candidate "z"'),
-        (lambda text: text.replace('"o3": ["e"]', '"o3": ["e", "e"]'), "duplicate candidate"),
-        (lambda text: text.replace('"seed": 0', '"seed": "0"'), '"seed" must be a whole number'),
+        (lambda text: text.replace('|1"', '|9"'), 'candidates of "o3"'),
+        (lambda text: text.replace('|1"', '"'), "ballots: line"),
+        (lambda text: text.replace('"1: ', '"0: '), "at least 1"),
+        (lambda text: text.replace('|1"', '|1 1"'), 'candidates of "o3"'),
+        (lambda text: text.replace('"seed": 0', '"seed": "0"'), "seed: expected a whole number"),
     ],
 )
 def test_an_unreadable_record_is_bad_input(cli, toy_record, damage, message):

@@ -40,7 +40,7 @@ def test_the_papers_example_down_to_a_vacancy(cli, toy_record):
     first = cli("replace", toy_record, "--office", " O2", "--json").json
     assert first["winners"] == {"o1": "a", "o2": "d", "o3": "f"}
     assert (first["rule"], first["rounds"][-1]["score"]) == ("greedy-pav", "1/3")
-    assert "o2 falls vacant" in cli("replace", toy_record, "--office", "o2").text
+    assert "o2 falls vacant" in cli("replace", toy_record, "--office=o2", "--winner=d").text
     before = toy_record.read_bytes()
     third = cli("replace", toy_record, "--office", "o2")
     assert (third.status, toy_record.read_bytes()) == (2, before)
@@ -84,7 +84,8 @@ def test_each_ballots_own_power_is_kept(cli, filed):
     ]
     path = filed(Election({"x": ["a"], "y": list("cdef")}, ballots))
     cli("count", path, "--rule", "greedy-power-pav", "--save", "r.json")
-    steps = [cli("replace", "r.json", "--office", "y", "--json").json["rounds"][-1] for _ in "def"]
+    replace = "replace", "r.json", "--office=y", "--json", "--winner"
+    steps = [cli(*replace, leaving).json["rounds"][-1] for leaving in "cde"]
     assert [(s["candidate"], s["score"]) for s in steps] == [
         ("d", "1"),
         ("e", "7/8"),
@@ -140,7 +141,55 @@ def test_it_asks_when_a_name_first_counts_twice(cli, filed, flag, winner, struck
     assert cli("replace", "r.json", "--office", "y", flag, "--json").json["winners"]["y"] == winner
     assert cli("verify", "r.json", "election.toml").status == 0
     other = "--one-office-each" if "no" in flag else "--no-one-office-each"
-    assert "cannot change" in cli("replace", "r.json", "--office", "x", other).err
+    assert "cannot change" in cli("replace", "r.json", "--office=y", "--winner", winner, other).err
+
+
+def test_run_twice_it_spares_the_successor(cli, toy_record):
+    assert cli("replace", toy_record, "--office", "o2").status == 0
+    before = toy_record.read_bytes()
+    for flags in ["o2"], ["o1", "--office", "o2"], ["o2", "--winner", "c"]:
+        ran = cli("replace", toy_record, "--office", *flags)
+        assert (ran.status, toy_record.read_bytes()) == (2, before)
+    assert [path.name for path in Path().iterdir()] == ["toy.json"]
+
+
+def test_only_this_counts_pages_of_the_same_kind_are_overwritten(cli, write):
+    for name, rule in ("ours", "greedy-pav"), ("other", "phragmen"):
+        pages = f"--report={name}.html", f"--declaration={name}-signed.html"
+        ran = cli("count", ELECTIONS / "toy.toml", "--rule", rule, f"--save={name}", *pages)
+        assert ran.status == 0
+    digest = cli("verify", "ours", "--json").json["record_sha256"]
+    write("news.html", f"<!DOCTYPE html><p>The record has the hash <code>{digest}</code>")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    for flag in (
+        *(f"--report={name}.html" for name in ("other", "ours-signed", "news")),
+        *(f"--declaration={name}.html" for name in ("other-signed", "ours")),
+    ):
+        assert cli("replace", "ours", "--office=o2", flag).status == 2
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+    assert cli("replace", "ours", "--office=o2").status == 0
+    pages = "--report=ours.html", "--declaration=ours-signed.html"
+    assert cli("replace", "ours", "--office=o3", *pages).status == 0
+    assert cli("replace", "ours", "--office=o1", "--report=news.html", "--overwrite").status == 0
+
+
+@pytest.mark.parametrize(("decides", "winner"), [("seats", "Cy"), ("winners", "Ben")])
+def test_it_asks_when_a_successor_does_not_beat_the_option(cli, write, decides, winner):
+    terms = """version = 1
+        reopen = "RON"
+        offices = [
+            { name = "x", candidates = ["Ada", "Ben", "Cy"] },
+            { name = "y", candidates = ["Di", "Ed"] },
+        ]"""
+    rows = ["Ada;Ben,Di"] * 5 + ["Ada;Cy,"] * 3 + ["Ada;RON,Di"] * 4
+    ballots = write("b.csv", "\n".join(["x,y", *rows]))
+    assert cli("count", ballots, "--terms", write("t.toml", terms), "--save=r").status == 0
+    asked = cli("replace", "r", "--office=x")
+    assert (asked.status, "--reopen-decides" in asked.err) == (2, True)
+    flags = "--reopen-decides", decides, "--declaration=d.html", "--json"
+    assert cli("replace", "r", "--office=x", *flags).json["winners"]["x"] == winner
+    assert "reopen_decides" in Path("d.html").read_text("utf-8")
+    assert cli("verify", "r", ballots).status == 0
 
 
 def test_an_edited_record_is_not_built_upon(cli, toy_record, edit):

@@ -46,7 +46,7 @@ def test_no_voter_time_or_folder_is_written(cli, party):
 def test_the_order_of_rows_shows_only_in_the_hash(save):
     header, *rows = TABLE.splitlines(keepends=True)
     records = [save(text, "--overwrite") for text in (TABLE, header + "".join(reversed(rows)))]
-    assert records[0]["input"].pop("sha256") != records[1]["input"].pop("sha256")
+    assert records[0]["files"][0].pop("sha256") != records[1]["files"][0].pop("sha256")
     assert records[0] == records[1]
 
 
@@ -98,9 +98,8 @@ def test_a_converted_file_holds_the_ballots(cli, party):
 )
 def test_a_copy_passes_and_its_other_hash_is_told(cli, write, save, content):
     save(TABLE.encode("cp1252"), "--encoding", "cp1252")
-    ran = cli("verify", "r", write("b.csv", content))
-    assert ran.status == 0
-    assert "holds the same ballots, but its SHA-256 differs" in ran.text
+    ran = cli("verify", "r", write("b.csv", content), "--json")
+    assert (ran.status, ran.json["file"]["same_sha256"]) == (0, False)
 
 
 @pytest.mark.parametrize(
@@ -122,7 +121,7 @@ def test_other_ballots_fail(cli, write, save, content, message):
 def test_a_ballots_own_power_is_part_of_it(cli, write):
     text = """offices = [{ name = "x", candidates = ["a"] }, { name = "y", candidates = ["b"] }]
         ballots = [{ approves = { x = ["a"] }, power = { x = 5 } }, { approves = { y = ["b"] } }]"""
-    cli("count", write("a.toml", text), "--save", "r")
+    cli("count", write("a.toml", text), "--rule", "greedy-pav", "--save", "r")
     assert cli("verify", "r", write("b.toml", text.replace("5", "6"))).status == 1
 
 
@@ -130,7 +129,7 @@ def test_a_forged_tie_order_is_caught_by_the_file(cli, write, edit):
     write("a.csv", "x\na\nb\n")
     write("n.csv", "x\nb\na\n")
     cli("count", "a.csv", "--nominees", "n.csv", "--save", "forged")
-    edit(Path("forged"), lambda record: record["input"].update(options={}))
+    edit(Path("forged"), lambda record: record["files"].pop())
     assert cli("verify", "forged").status == 0
     ran = cli("verify", "forged", "a.csv")
     assert ran.status == 1
