@@ -70,7 +70,7 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError(f"byte {error.start + 1} is no text. Save the file as UTF-8.") from error
-    return re.sub(r"\r+\n?", "\n", text)
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -172,7 +172,7 @@ def new_record(
         terms=StoredTerms(
             terms.fingerprint,
             dict(terms.content),
-            list(terms.withdrawn_later),
+            [(office, name) for office, name in terms.withdrawn_later],
             list(terms.added),
             dict(terms.later),
         ),

@@ -110,7 +110,8 @@ def test_no_single_edit_crashes_or_passes_with_another_result(cli, toy_record):
             if content != original:
                 passed.add([*parents, key][0] if parents[:1] != ["election"] else key)
     # Only what no result depends on, and a default that is left out, can change unnoticed.
-    assert passed == {"title", "settings", "files", "input", "replacements", "version", "legend"}
+    unnoticed = {"title", "settings", "replacements", "version", "legend"}
+    assert passed == unnoticed | {"files", "input", "turnout"}  # the files of the count show these
 
 
 @pytest.mark.parametrize(
