@@ -63,8 +63,9 @@ def drafted(reading: Reading, options: Mapping[str, Any]) -> Draft:
         stops.append(Stop(cause, [{"ignore": unmarked}]))
     if slate.one_office_each is not None:
         keys["one_office_each"] = slate.one_office_each
-    later = before_the_vote(Slate(placed, slate.one_office_each), keys) if placed else ()
     offered = {key for stop in stops for choice in stop.choices for key in choice}
+    values = keys | dict.fromkeys(offered & {"reopen"})
+    later = before_the_vote(Slate(placed, slate.one_office_each), values) if placed else ()
     stops += [stop for stop in later if not any(offered & {*choice} for choice in stop.choices)]
     lines = [*_comment(_HEADING), *_entries(keys)]
     if stops:

@@ -24,4 +24,4 @@ def test_run_an_election(cli, tmp_path):
         for passage in shown.split("..."):
             assert " ".join(passage.split()) in printed, line
         commands.append(arguments[0])
-    assert set(commands) == {"ballot", "count", "replace", "verify"}
+    assert set(commands) == {"terms", "ballot", "count", "replace", "verify"}

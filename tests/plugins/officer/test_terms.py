@@ -1,5 +1,6 @@
 """Each term, on the elections that go wrong without it."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -178,7 +179,7 @@ def test_a_point_that_may_mark_thousands_is_in_doubt_beside_a_decimal_comma(coun
         (OFFICES, ["--withdrawn=Chair=Cleo"], 'unknown nominee "Cleo"'),
         ('tie_break = "lot"', [], "--seed N"),
         ("", ["--tie-break=lot", "--seed=3"], "--tie-break lot contradicts"),
-        ('rule = "dictator"', [], "--seed N"),
+        ('rule = "random-serial-dictator"', [], "--seed N"),
         (OFFICES, ["--limit=1"], "a default is part of the terms"),
         (OFFICES, ["--power=Chair=2"], "a default is part of the terms"),
         ("closes = 2027-03-08", [], "a date with its time"),
@@ -216,8 +217,8 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_layout(count):
 
 def test_the_fingerprint_of_released_terms_stays(count):
     terms = f"""title = " T "\nquorum = "50"\nkeep = "ALL"\npower = ["chair=0.5"]
-        withdrawn = ["Chair=Ben"]\nrule = {{ name = "greedy-thiele", step = 2 }}\n{REOPEN}{OFFICES}"""
-    ran = count(TWO_SIDES, terms, "--json")
+        withdrawn = ["Chair=Ben"]\nrule = {{ name = "greedy-thiele", step = 2 }}\n"""
+    ran = count(TWO_SIDES, terms + REOPEN + OFFICES, "--json")
     assert (
         ran.json["fingerprint"]
         == "f50d51314e1771867a8ab4c5411acecf3d33836b3bee29900b7c45218bc13866"
@@ -346,3 +347,14 @@ def test_no_command_writes_over_a_file_unasked(count, cli, write, command):
     if not command.startswith(("hunt", "prove")):
         assert cli(*command.split(), "--overwrite").status == 0
         assert Path("o.toml").read_text("utf-8") != "mine"
+
+
+def test_a_weight_that_is_rare_in_one_electorate_is_rare(count, write):
+    members = [(f"m{n}@x.org", "PG" if n < 6 else "UG", 1 if n < 5 else 20) for n in range(12)]
+    write("roll.csv", "Email,Level,Votes\n" + "".join("{},{},{}\n".format(*m) for m in members))
+    rows, shown = {f"{member[0]},Ada,Cleo": 1 for member in members}, []
+    for electorate in "", 'electorate.Level = "PG"':
+        terms = f'roll = "roll.csv"\nweight_column = "Votes"{OFFICES}{electorate}'
+        count(rows, terms, "--report=p.html", "--overwrite", header="Email,Chair,Secretary")
+        shown.append("145" in re.sub(r"[0-9a-f]{16,}", "", Path("p.html").read_text("utf-8")))
+    assert shown == [True, False]  # the sum of all weights is shown only without the electorate

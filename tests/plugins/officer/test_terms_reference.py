@@ -25,7 +25,7 @@ def random_terms(rng, has_roll):
     for name in ["Chair", "Board", "Secretary", "Auditor"][: rng.randint(2, 4)]:
         names = rng.sample(PEOPLE, rng.choice([1, 2, 3, 3, 4]))
         if rng.random() < 0.3:
-            names = [f"{person[0]} of {name}" for person in names]
+            names = [f"{person[0]}{ord(name[0])}" for person in names]
         offices.append(
             {"name": name, "candidates": names}
             | some(0.35, seats=rng.randint(1, min(3, len(names))))

@@ -39,7 +39,8 @@ class CleanReading(Reading):
     """A reading with its `turnout`, and the `stops` that were passed over.
 
     With weights, each voter of the election is one `weight_unit`, and `ballots_by_weight` has the
-    number of ballots with each number of units. Rounding changed the weights by `rounding` in all.
+    number of ballots with each number of units, in the electorate where they are fewest. Rounding
+    changed the weights by `rounding` in all.
     """
 
     turnout: Turnout
@@ -66,9 +67,9 @@ def clean(
         _check_quorum(quorum - counted, files, log)
     matching.read_as_declared(raw, options, declared, log)
     had_marks, draft = _marked(raw), any(contest.candidates is None for contest in raw.contests)
-    electorates.strike_outsiders(raw, admission, declared, log)
+    restricted = electorates.strike_outsiders(raw, admission, declared, log)
     matching.match_names(raw, options, declared, log)
-    unit, by_weight, rounding = weights.weigh(raw, log)
+    unit, by_weight, rounding = weights.weigh(raw, log, restricted)
     _require_explained(raw, options, declared, log, draft=draft)
     own = {fold(office): most for office, most in declared.limits.items()}
     free = declared.reopen and fold(declared.reopen)
