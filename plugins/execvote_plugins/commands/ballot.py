@@ -7,7 +7,16 @@ import attrs
 import typer
 
 from execvote import InputError, Slate
-from execvote.host import Registry, Reply, Terminal, located, match, plural, write_file
+from execvote.host import (
+    Registry,
+    Reply,
+    Terminal,
+    located,
+    match,
+    plural,
+    toml_or_text,
+    write_file,
+)
 from execvote_plugins.commands.count import Title
 from execvote_plugins.commands.flags import Overwrite, pairs, repeated
 from execvote_plugins.commands.reading_flags import TermsFile
@@ -72,7 +81,7 @@ def ballot(
     flags = {
         "nominees": nominees and str(nominees),
         "title": title,
-        "seats": _seats(seats),
+        "seats": {k: toml_or_text(n) for k, n in pairs("--seats", seats, last=True).items()},
         "one_office_each": one_office_each,
         "ignore": ignore,
         "limit": limit,
@@ -132,14 +141,6 @@ def ballot(
             _show_sheet(method, questions, terminal)
 
     return Reply(data, show, warnings)
-
-
-def _seats(given: list[str] | None) -> dict[str, int]:
-    seats = pairs("--seats", given, last=True)
-    for office, number in seats.items():
-        if not number.isdecimal() or len(number) > 9:
-            raise InputError(f'--seats: expected a number of seats for "{office}", not "{number}".')
-    return {office: int(number) for office, number in seats.items()}
 
 
 def _slate(settings: "Settings") -> Slate:

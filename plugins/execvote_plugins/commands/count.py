@@ -150,7 +150,7 @@ def count(
 
     Example: execvote count ballots.csv --terms terms.toml --save record.json --report result.html
     """
-    from execvote_plugins.officer import counting, effects, explain, idle_flags, open_terms, source
+    from execvote_plugins.officer import counting, effects, explain, open_terms, source
     from execvote_plugins.officer.review import review
     from execvote_plugins.officer.settings import settle
 
@@ -175,7 +175,8 @@ def count(
     warnings = [*reading.warnings, *output_flags.idle()]
     if "accept" in options and not reading.unsettled:
         warnings.append("--accept has no effect: nothing in the reading needed it.")
-    warnings += idle_flags.in_count(counted.stages, "power" in options, limit)
+    if counted.seed and not counted.by_lot and not any(stage.drew for stage in counted.stages):
+        warnings.append(f"--seed has no effect: {rule.label} drew nothing, and there is no lot.")
     warnings += reviewed.warnings
     written = None
     if writes:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from execvote import Candidate
 from execvote.host import Terminal, plural
-from execvote_plugins.officer.poll import Poll, Turnout
+from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.procedure import electorate_text, period_text
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.officer.terms import Terms
 from execvote_plugins.officer.wording import listing, some
+from execvote_plugins.toolkit.ballots.turnout import Turnout
 
 
 def turnout_text(turnout: Turnout) -> str:

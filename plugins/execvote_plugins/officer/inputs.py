@@ -10,13 +10,14 @@ import attrs
 
 from execvote import Format, InputError, Reading
 from execvote.host import Choice, Registry, fold, guess_encoding, read_file
-from execvote_plugins.officer.poll import Poll, Turnout
+from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.source import several, sha256
 from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.terms import Terms, unopposed
 from execvote_plugins.toolkit.ballots.cleaning import CleanReading
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import unmarked
+from execvote_plugins.toolkit.ballots.turnout import Turnout
 from execvote_plugins.toolkit.decoding import head_bytes
 from execvote_plugins.toolkit.formats import BallotFile, read_together
 from execvote_plugins.toolkit.tables.opening import is_workbook
@@ -70,7 +71,7 @@ def read_poll(
     turnout = Turnout(None, election.voters, 0, election.voters, unmarked(election), 0)
     votes = Votes()
     if isinstance(reading, CleanReading):
-        turnout, votes = Turnout(*reading.turnout), Votes(reading.weight_unit)
+        turnout, votes = reading.turnout, Votes(reading.weight_unit)
     poll = Poll(election, terms, turnout._replace(quorum=terms.quorum(turnout.roll)), votes)
     return PollReading(reading, poll)
 

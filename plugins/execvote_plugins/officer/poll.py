@@ -3,32 +3,13 @@
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import attrs
 
 from execvote import Candidate, Election, InputError, Slate
 from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.terms import Terms
-
-
-class Turnout(NamedTuple):
-    """Numbers of members and of ballots, never of weights. A `void` ballot lost all its marks."""
-
-    roll: int | None
-    received: int
-    set_aside: int
-    counted: int
-    blank: int
-    void: int
-    quorum: int | None = None
-
-    @property
-    def quorum_met(self) -> bool | None:
-        return None if self.quorum is None else self.counted >= self.quorum
-
-    def to_json(self) -> dict[str, Any]:
-        return {**self._asdict(), "quorum_met": self.quorum_met}
+from execvote_plugins.toolkit.ballots.turnout import Turnout
 
 
 @attrs.frozen(slots=False)

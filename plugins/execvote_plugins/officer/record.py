@@ -11,12 +11,13 @@ import attrs
 from execvote import Candidate, InputError, Reading, Round
 from execvote.host import exact, fold, located
 from execvote_plugins.officer import source, stored_election, terms_file
-from execvote_plugins.officer.poll import Poll, Turnout
+from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.source import FILE_OPTIONS, UNRECORDED, InputFile
 from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.officer.terms import Terms
 from execvote_plugins.toolkit import election_file
+from execvote_plugins.toolkit.ballots.turnout import Turnout
 
 FEW = 5
 """A weight is rare if fewer ballots share it."""

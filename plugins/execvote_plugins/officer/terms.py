@@ -79,12 +79,6 @@ class Terms:
         """Whether `name` is the option to re-open nominations."""
         return self.reopen is not None and fold(name) == fold(self.reopen)
 
-    def with_option(self, office: Office) -> Office:
-        """`office` as the ballot has it, with the option to re-open below its candidates."""
-        if self.reopen is None or any(map(self.is_option, office.candidates)):
-            return office
-        return attrs.evolve(office, candidates=[*office.candidates, self.reopen])
-
     def quorum(self, roll: int | None) -> int | None:
         """The fewest ballots that elect anyone, where the `roll` has so many members."""
         quorum = self.content.get("quorum")

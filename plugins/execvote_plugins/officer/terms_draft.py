@@ -83,7 +83,7 @@ def _table(office: Office) -> str:
     table: dict[str, Any] = {"name": office.name, "candidates": list(office.candidates)}
     table |= {"seats": office.seats} if office.seats > 1 else {}
     table |= {} if office.power is None else {"power": str(office.power)}
-    return f"\n[[offices]]\n{tomli_w.dumps(table)}"
+    return f"\n[[offices]]\n{''.join(_entries(table))}"
 
 
 def _open_point(stop: Stop) -> Iterator[str]:
@@ -110,5 +110,6 @@ def _entries(content: Mapping[str, Any]) -> Iterator[str]:
     for key, value in content.items():
         if isinstance(value, dict):
             yield from (f"{key}.{tomli_w.dumps({name: own})}" for name, own in value.items())
-        else:
-            yield tomli_w.dumps({key: value})
+        else:  # a list goes on one line too, so that one # makes a comment of it
+            text = tomli_w.dumps({key: value}, indent=0)
+            yield text.replace("[\n", "[").replace(",\n]", "]").replace(",\n", ", ")

@@ -21,7 +21,6 @@ TOY = ELECTIONS / "toy.toml"
         ("--rule pav --rule=independent", "--rule is given 2 times"),
         ("--save a.json --save b.json", "--save is given 2 times"),
         ("--one-office-each --no-one-office-each", "--one-office-each is given 2 times"),
-        ("--power o1=3 --rule greedy-pav", "--power has no effect"),
         ("--seed 3", "--seed has no effect"),
         ("--overwrite", "--overwrite has no effect"),
         ("--title x", "--title has no effect"),

@@ -54,7 +54,7 @@ def test_what_a_table_cannot_hold_is_named(convert):
     )
     said = " ".join(convert(election, "out.csv")[0])
     assert all(what in said for what in ("declared order", '"Ada"'))
-    assert convert(Election({"Chair": ["Ada"]}, [{"Chair": ["Ada"]}]), "out.csv")[0] == []
+    assert convert(Election({"Chair": ["Ada"]}, [{"Chair": ["Ada"]}]), "all.csv")[0] == []
 
 
 @pytest.mark.parametrize(

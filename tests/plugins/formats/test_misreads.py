@@ -28,6 +28,7 @@ def count(cli, write):
         ("ID,Chair,Treasurer / 1,Ada,Cy / ID,Chair,Treasurer / 1,Ada,Cy", "twice"),
         ("ID,Chair,Treasurer / 1,Ada,Cy / 2 SPOILT,Ben,Di / VOID,Ben,Di", "words in rows 3, 4"),
         ("Valid ID,Chair,Treasurer / checked,Ada,Cy / missing,Ben,Di / missing,Ben,Di", "Valid ID"),
+        ("ID,Chair,Treasurer / 1,Ada,Cy / 2,Ben", "cut short"),
         (f"{GRID} / Yes,X,Yes,X / X,Yes,X,Yes", "crosses"),
         ("Number,Chair,Treasurer / 1,Ben,Di / 2,Ben,Di / 5,Ada,Cy", "weight_column"),
         (

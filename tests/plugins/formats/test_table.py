@@ -142,7 +142,7 @@ GRID = text(row for part in grid([PAIRS[:1], PAIRS[1:4]]) for row in part)
         (GRID + "3,x,x\n", "more cells than row 4"),
         (GRID + "3,maybe,,,,\n", "--tick maybe"),
         (GRID + "3,2,1,,,\n", "--approve-top"),
-        (GRID + "3,✓,,,,\n", "check marks beside crosses"),
+        (GRID + "3,✓,,,,\n", "crosses beside other ticks"),
         (GRID.replace("Zoë Park", "Zed"), 'no column for "Zoë Park"'),
         (GRID.replace("Vice Chair [Di Low]", "Vice Chair [Cy Tan]"), "not explained|no column"),
     ],

@@ -51,9 +51,7 @@ def test_what_the_terms_could_not_place_stops_the_count_until_it_is_chosen(
 ):
     assert cli("terms", write("b.csv", content), "--out", "t.toml").status == 0
     assert cli("count", "b.csv", "--terms", "t.toml").status == 2
-    choice = choice.replace("[", "[\n    ").replace("]", ",\n]")  # a list has a line for each item
-    commented = "# " + choice.replace("\n", "\n# ")
-    write("t.toml", Path("t.toml").read_text().replace(commented, choice))
+    write("t.toml", Path("t.toml").read_text().replace(f"# {choice}", choice))
     ran = cli("count", "b.csv", "--terms", "t.toml", "--save", "r.json", "--json")
     assert ran.status == 0, ran.err
     assert set(ran.json["approvals"]["Chair"]) == {"Ada", "Ben"}

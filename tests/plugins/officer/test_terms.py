@@ -216,8 +216,8 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_layout(count):
 
 
 def test_the_fingerprint_of_released_terms_stays(count):
-    terms = f"""title = " T "\nquorum = "50"\nkeep = "ALL"\npower = ["chair=0.5"]
-        withdrawn = ["Chair=Ben"]\nrule = {{ name = "greedy-thiele", step = 2 }}\n"""
+    terms = """title = " T "\nquorum = "50"\nkeep = "ALL"\npower = ["chair=0.5"]
+        withdrawn = ["Chair=Ben"]\nrule = { name = "greedy-thiele", step = 2 }\n"""
     ran = count(TWO_SIDES, terms + REOPEN + OFFICES, "--json")
     assert (
         ran.json["fingerprint"]

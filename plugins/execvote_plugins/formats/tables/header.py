@@ -106,7 +106,7 @@ def _merit(
     others = [sheet.head[row] for row in rows[:MOST_TITLE_ROWS]]
     for part in parts[:3]:  # in a table with a row for each approval, offices stand in the cells
         cells = [row[part.place] for row in others if part.place < len(row)]
-        if not part.name and 2 * sum(map(placer.is_office, cells)) > max(2, len(others)):
+        if 2 * sum(map(placer.is_office, cells)) > max(2, len(others)):
             return Merit()
     in_words = {part.office for part in parts if part.fit > Fit.NOMINEE}
     return Merit(

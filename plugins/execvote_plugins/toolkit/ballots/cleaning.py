@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -17,21 +16,11 @@ from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
 from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots, natural_order
 from execvote_plugins.toolkit.ballots.stops import Stop, unexplained
+from execvote_plugins.toolkit.ballots.turnout import Turnout
 from execvote_plugins.toolkit.ballots.voters import Admission, Lists
 from execvote_plugins.toolkit.ballots.voting_period import set_aside_untimely
 
 _MARKS_IN_A_BLOCK = 1 << 20
-
-
-class Turnout(NamedTuple):
-    """Numbers of members and of ballots, never of weights. A `void` ballot lost all its marks."""
-
-    roll: int | None
-    received: int
-    set_aside: int
-    counted: int
-    blank: int
-    void: int
 
 
 @attrs.frozen(kw_only=True)

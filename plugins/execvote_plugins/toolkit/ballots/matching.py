@@ -103,8 +103,10 @@ def _stop_for_stranger(
     if options.write_ins and not near and not encodings and not draft.is_like_option(name):
         return
     choices: list[Mapping[str, Any]] = []
-    if len(set(within)) > 1:
+    if len(set(within)) > 1 and hasattr(options, "joined_by"):
         choices.append({"joined_by": between(name, within)})
+    elif len(set(within)) > 1:
+        cause += " If it is several names, write each by itself."
     elif likely := near or nearest(name, candidates):
         choices.append({"aliases": {name: likely}})
     if draft.is_like_option(name):

@@ -52,6 +52,8 @@ def _body(
         blocks = iter(partial(binary.read, 1 << 18), b"")
         ends = (np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")) for block in blocks)
         require_size(ballots=int(sum(ends)) - start)
+        binary.seek(max(0, binary.tell() - 2))
+        ends_a_line = not {*binary.read()}.isdisjoint(b"\r\n")
     try:
         with open_text(path, encoding) as file:
             body = read_body(_rows(file, separator, strict=True), start, width)
@@ -62,6 +64,9 @@ def _body(
     def holds_rows(cell: str) -> bool:
         return any(line.count(separator) >= max(1, width - 1) for line in cell.split("\n")[1:])
 
+    if not ends_a_line and len(body.rows) > 1 and np.array_equal(body.short, body.rows[-1:]):
+        cause = f"The file ends in the middle of {log.place(body.short)}, so it may be cut short."
+        log.stop(cause, acceptable=True)
     for column in body.columns:  # a second stray quote may have closed the cell
         if "\n" in "".join(column.values) and len(rows := body.rows[column.where(holds_rows)]):
             log.stop(f"In {log.place(rows)}, it seems that {_OPEN_QUOTE}", acceptable=True)
