@@ -106,9 +106,8 @@ def _joined(
         files = [BallotFile(format_.plugin, s.path, s.name, s.paper) for format_, s in pairs]
         return first.origin.guard(read_together, files, declared)
     format_, source = finished[0]
-    needs_raw = declared.weight_column or declared.limits or declared.paper_voters
-    needs_raw = needs_raw or declared.opens or declared.closes or declared.electorates
-    if not (needs_raw or source.paper or sources[1:]):
+    on_voters = declared.paper_voters or declared.opens or declared.closes or declared.electorates
+    if not (on_voters or declared.weight_column or declared.limits or source.paper or sources[1:]):
         reading: Reading = first.origin.guard(first.plugin.read, source.path)
         if not (slate := declared.slate) or not isinstance(reading, Reading):
             return reading

@@ -15,7 +15,7 @@ def doubts(count: Step, error: Fraction) -> Iterator[str]:
         return
     poll = count.poll
     bars = ((poll.rejections[c.office], poll.support[c]) for c in count.election.slate.columns)
-    is_close = any(bar and abs(poll.votes.of(support - bar)) <= error for bar, support in bars)
+    is_close = any(bar and poll.votes.of(abs(support - bar)) <= error for bar, support in bars)
     if is_close or count.recounts or not all(_is_clear(stage, error) for stage in count.stages):
         yield (
             "The weights have more digits than a count holds, and rounding them may have changed "

@@ -118,8 +118,8 @@ class Columns:
         if role := self._own(heading):
             return role
         if role := role_by_title(heading.title):  # but "Valid ID" may say which ballots count
-            says_no = any(fold(cell) in ("no", "false") for cell in column.values[:3])
-            return None if says_no else role
+            is_check = role == "other" and heading.key.endswith("id")
+            return None if is_check and all(map(str.isalpha, filter(None, column.values))) else role
         cells = list(filter(None, column.values))
         if all(map(TIME.fullmatch, cells)):
             return "time"

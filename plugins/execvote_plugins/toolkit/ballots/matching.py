@@ -35,8 +35,8 @@ def read_as_declared(
             "the ballot. For a nominee who no longer stands, give --withdrawn."
         )
     if all(contest.candidates for contest in raw.contests):
-        for name in filter(None, meanings.values()):
-            match(name, nominees.values(), "nominee in --alias")
+        for meant in filter(None, meanings.values()):
+            match(meant, nominees.values(), "nominee in --alias")
     for contest in raw.contests:
         found = contest.answers.rows_by(lambda names: {*map(fold, names)} & meanings.keys())
         for key, places in sorted(found.items()):

@@ -31,7 +31,7 @@ def set_aside_untimely(
     # By column of times, order of the date, and ballot.
     inside = np.array([[column.where(lambda a: a is True) for column in own] for own in answers])
     outside = np.array([[column.where(lambda a: a is False) for column in own] for own in answers])
-    untimely = outside.all(axis=(0, 1))
+    untimely |= outside.all(axis=(0, 1))
     unsure = ~untimely & ~inside.all(axis=(0, 1))
     by_order = unsure & (inside.any(axis=1) & outside.any(axis=1)).any(axis=0)
     by_column = unsure & ~by_order & (inside | outside).any(axis=(0, 1)) & (len(answers) > 1)
