@@ -126,8 +126,6 @@ def test_a_record_is_overwritten_only_when_asked(cli, toy_record, filed):
         ("r", "r/p.html", "would have to be a folder"),
         ("r.json", "folder", "this is a folder"),
         ("notes.txt/r.json", "p.html", "is not a folder"),
-        ("r.json", "notes.txt", "is no page"),
-        ("r.json", "toy.json", "is no page"),
         ("r.json", "p" * 300, "cannot write"),
     ],
 )

@@ -96,7 +96,7 @@ def test_an_option_that_the_terms_word_otherwise_stops_a_save(cli):
     change("terms.toml", "Re-open nominations", "RON")
     ran = cli(*COUNT, "--save", "r.json")
     assert (ran.status, 'reopen = "Re-open nominations"' in ran.err) == (2, True)
-    change("terms.toml", 'reopen = "RON"', "")
+    change("terms.toml", 'reopen = "RON"\nreopen_decides = "seats"', "")
     assert 'reopen = "Re-open nominations"' in cli(*COUNT).err
 
 
@@ -104,7 +104,9 @@ def test_a_member_with_no_weight_on_the_roll_is_an_error(cli):
     members = Path("members.csv").read_text().split()[1:]
     Path("members.csv").write_text("Email,Votes\n" + "".join(f"{m},2\n" for m in members))
     change("terms.toml", "keep", 'weight_column = "Votes"\nkeep')
-    assert cli(*COUNT, "--json").json["total_weight"] == 28 * 2 + 9
+    header, *rows = Path("paper.csv").read_text().splitlines()
+    Path("paper.csv").write_text(f"{header},Votes\n" + "".join(f"{row},2\n" for row in rows))
+    assert cli(*COUNT, "--json").json["total_weight"] == 37 * 2
     change("members.csv", f"{members[4]},2", f"{members[4]},")
     ran = cli(*COUNT)
     assert (ran.status, "the weight is missing" in ran.err) == (2, True)
@@ -245,20 +247,21 @@ def test_paper_voters_may_be_spelt_loosely(cli, write):
 
 
 def test_verify_says_what_the_fingerprint_does_not_cover(cli, edit):
-    cli(*COUNT, "--rule=independent", "--limit=4", "--withdrawn=Chair=Cleo", "--save", "r.json")
+    change("terms.toml", 'keep = "last"', "")
+    cli(*COUNT, "--keep=last", "--withdrawn=Chair=Cleo", "--save", "r.json")
     ran = cli("verify", "r.json", "--terms", "terms.toml")
-    assert (ran.status, "terms are silent: rule, limit" in ran.err) == (0, True)
+    assert (ran.status, "terms are silent: keep" in ran.err) == (0, True)
     assert "Withdrawn after the terms were fixed: Cleo from Chair." in ran.text
-    edit(Path("r.json"), lambda record: record["terms"]["added"].remove("limit"))
-    assert 'the count used "limit"' in cli("verify", "r.json", "--json").json["difference"]
+    edit(Path("r.json"), lambda record: record["terms"]["added"].remove("keep"))
+    assert 'the count used "keep"' in cli("verify", "r.json", "--json").json["difference"]
 
 
 @pytest.mark.parametrize("forged", [{"counted": 400, "received": 400}, {"blank": 77}])
 def test_a_weighted_turnout_must_be_possible(cli, write, edit, forged):
     write("o.csv", "Votes,Chair,Clerk\n2,Ben,Cy\n3,Ben,Dev\n")
-    write("p.csv", "Chair,Clerk\nBen,Cy\n")
+    write("p.csv", "Votes,Chair,Clerk\n1,Ben,Cy\n")
     weights = terms(write, 'weight_column = "Votes"')
-    assert "weigh 1 each" in cli("count", "o.csv", "--paper=p.csv", *weights, "--save=r.json").err
+    assert cli("count", "o.csv", "--paper=p.csv", *weights, "--save=r.json").status == 0
     assert cli("verify", "r.json").status == 0
     edit(Path("r.json"), lambda record: record["turnout"].update(forged))
     assert "does not fit the ballots" in cli("verify", "r.json", "--json").json["difference"]
