@@ -115,7 +115,8 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
         assert ran.status == 0, ran.err
         found = HOW_FOUND | {"voters", "offices"} if command.startswith("hunt") else set()
         free = WORDING | {"record_sha256"} | found
-        reply.get("reading", {}).pop("unused", None)  # the changelog has its removal
+        reply.get("reading", {}).pop("unused", None)  # the changelog has both removals
+        reply.pop("power_shares", None)
         assert list(lost(reply, ran.json, free)) == [], command
 
 

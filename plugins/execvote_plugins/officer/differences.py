@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from execvote import Election, Office, Slate
+from execvote import Election, Slate
 from execvote.host import fold, plural
 
 
@@ -63,19 +63,10 @@ def slate_difference(kept: Slate, read: Slate) -> str | None:
     if list(map(fold, kept.seats)) != list(map(fold, read.seats)):
         return "the file has other offices than the record, or has them in another order."
     for ours, theirs in zip(kept.declared, read.declared, strict=True):
-        for what, value in _facts(ours).items():
-            if value != _facts(theirs)[what]:
-                return f'the file and the record differ in the {what} of "{ours.name}".'
+        if list(map(fold, ours.candidates)) != list(map(fold, theirs.candidates)):
+            return f'the file has other candidates for "{ours.name}", or has them in another order.'
+        if (ours.seats, ours.power) != (theirs.seats, theirs.power):
+            return f'the file and the record differ in the seats or the power of "{ours.name}".'
     if kept.one_office_each != read.one_office_each:
         return "the file and the record differ in one_office_each."
     return None
-
-
-def _facts(office: Office) -> dict[str, object]:
-    names = list(map(fold, office.candidates))
-    return {
-        "candidates": set(names),
-        "order of the candidates": names,
-        "seats": office.seats,
-        "power": office.power,
-    }

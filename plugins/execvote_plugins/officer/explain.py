@@ -119,16 +119,12 @@ def comparison_text(count: Step, joint: Stage, comparison: Comparison) -> str:
     usual = "A separate election for each office"
     if _elected_elsewhere(count):
         usual = "Going by approvals alone, with one office for each person,"
-    if comparison.differences:
-        text = (
-            f"{usual} changes {plural(len(comparison.differences), 'winner')}. In this count "
-            f"{left}; in that one, {votes.figure(comparison.unrepresented_by_independent)} would "
-            "have none."
-        )
-    elif joint.rule.name == "independent":
-        text = f"This count goes by approvals alone. In it, {left}."
+    changes, theirs = len(comparison.differences), comparison.unrepresented_by_independent
+    text = f"{usual} changes {plural(changes, 'winner') if changes else 'no winner'}."
+    if ours == theirs:
+        text += f" Either way, {left}."
     else:
-        text = f"{usual} gives this result too. Either way, {left}."
+        text += f" In this count {left}; in that one, {votes.figure(theirs)} would have none."
     if comparison.blank:
         text += f" That includes {votes.figure(comparison.blank)} with no mark that counts here."
     return text
@@ -137,11 +133,11 @@ def comparison_text(count: Step, joint: Stage, comparison: Comparison) -> str:
 def fairness_text(joint: Stage, fairness: Fairness) -> str:
     """A verdict in the members' words."""
     axiom, verdict, _ = fairness
-    if verdict.witness:
-        return f"A group got less than its due. {shortfall_text(joint, axiom, verdict.witness)}"
+    what = "winners" if axiom == AXIOM else "power"
+    if witness := verdict.witness:
+        return f"A group got less than its due of {what}: {shortfall_text(joint, axiom, witness)}"
     if verdict.status == "holds":
         return _HOLDS[axiom]
-    what = "winners" if axiom == AXIOM else "power"
     return f"Whether every group got its due of {what} could not be checked in the time allowed."
 
 

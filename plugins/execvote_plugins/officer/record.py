@@ -161,7 +161,8 @@ def new_record(
     read_as = [ReadAs(**entry) for entry in reading.details.get("read_as", ())]
     stops = len(reading.unsettled)
     sharing = getattr(reading, "ballots_by_weight", {}).values()
-    rare = len(sharing) > 1 and min(sharing) < FEW
+    # A weight that many share may still be rare among those who vote for one office.
+    rare = len(sharing) > 1 and (min(sharing) < FEW or bool(terms.electorates))
     return Record(
         title=title,
         settings=RuleSettings(rule.name, dict(rule.options), package, rule.tie_break, count.seed),

@@ -9,7 +9,7 @@ import attrs
 
 from execvote import Context, ExecvoteError, OutOfTime, PluginError, Verdict, Witness
 from execvote.host import DefaultLimit, Registry
-from execvote_plugins.officer import comparison, sides, ties, wording
+from execvote_plugins.officer import comparison, ties, wording
 from execvote_plugins.officer.stages import Stage
 from execvote_plugins.officer.steps import Step
 
@@ -48,19 +48,18 @@ class Fairness(NamedTuple):
 class Review(NamedTuple):
     """All but the ties is about the joint count. A part that failed is None: `warnings` says why.
 
-    `power` and `sides` are None too where all offices have the same power.
+    `power` is None too where all offices have the same power.
     """
 
     ties: list[ties.Tie] | None
     comparison: comparison.Comparison | None
     fairness: Fairness | None
     power: Fairness | None
-    sides: list[sides.Side] | None
     warnings: list[str]
     errors: list[PluginError]
 
     def to_json(self, count: Step) -> dict[str, Any]:
-        keys = ("unrepresented", "independent", "fairness", "power_fairness", "power_shares")
+        keys = ("unrepresented", "independent", "fairness", "power_fairness")
         values: dict[str, Any] = {"ties": self.ties and [tie.to_json() for tie in self.ties]}
         if (joint := count.joint) is None:
             return values | dict.fromkeys(keys)
@@ -70,14 +69,13 @@ class Review(NamedTuple):
             "independent": compared and compared.to_json(joint, count.winners),
             "fairness": self.fairness and self.fairness.to_json(joint),
             "power_fairness": self.power and self.power.to_json(joint),
-            "power_shares": [side.to_json(joint) for side in self.sides] if self.sides else None,
         }
 
 
 def review(count: Step, registry: Registry, seconds: float | None = None) -> Review:
     """Unless `seconds` asks for more, nothing here keeps the result waiting for long."""
     if (joint := count.joint) is None:
-        return Review([], None, None, None, None, [], [])
+        return Review([], None, None, None, [], [])
     warnings: list[str] = []
     errors: list[PluginError] = []
 
@@ -103,10 +101,8 @@ def review(count: Step, registry: Registry, seconds: float | None = None) -> Rev
     compared = attempt(
         "the comparison with independent", lambda: comparison.compare(joint, registry)
     )
-    fairness, power, shares = judge(AXIOM), None, None
-    if axiom := _POWER_AXIOMS.get(joint.election.power_setting):
-        power, shares = judge(axiom), attempt("the shares of power", lambda: sides.shares(joint))
-    return Review(tied, compared, fairness, power, shares, warnings, errors)
+    fairness, axiom = judge(AXIOM), _POWER_AXIOMS.get(joint.election.power_setting)
+    return Review(tied, compared, fairness, judge(axiom) if axiom else None, warnings, errors)
 
 
 def remedy(count: Step, fairness: Fairness) -> str:
@@ -125,14 +121,13 @@ def shortfall_text(joint: Stage, axiom: str, witness: Witness) -> str:
     """Who got less than their due, in the members' words."""
     votes, election = joint.votes, joint.election
     agreed = [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
-    who = "A group of" if votes.unit is None else "Members with"
     due, got = (wording.number(Fraction(figure or 0)) for figure in (witness.due, witness.got))
     most = "any" if got == "0" else f"more than {got}"
     short = f"They are due {due} of the winners, but none of them approves {most}."
     if axiom != AXIOM:
         short = f"They are due offices with a power of {due}, but get {got}."
     return (
-        f"{who} {votes.figure(election.size(witness.group))} of the "
+        f"{votes.figure(election.size(witness.group))} of the "
         f"{votes.text(election.voters)} agreed on {wording.some(agreed)}. {short}"
     )
 

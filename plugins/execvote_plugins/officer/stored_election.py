@@ -7,9 +7,9 @@ the second, and the fourth for the third. A ballot's own power follows its marks
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, partial
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +17,7 @@ from execvote import Election, InputError, Office, Slate
 from execvote.host import exact, located, parse_slate, require_size
 from execvote_plugins.toolkit.election_file import spelt_ballots
 
-_CELLS_IN_A_BLOCK = 1 << 17
+_CELLS_IN_A_BLOCK = 1 << 15
 
 
 def dumps(value: Any) -> str:
@@ -58,8 +58,8 @@ def _power(line: str) -> list[Fraction]:
 
 
 def _marks(slate: Slate, lines: Sequence[str], *, has_power: bool) -> Iterator[NDArray[np.bool_]]:
-    """The marks, some rows at a time. Each way to mark an office is worked out once."""
-    readers = [cache(partial(_row, office, has_power)) for office in slate.declared]
+    """The marks, some rows at a time."""
+    readers = [_Rows(office, has_power).__getitem__ for office in slate.declared]
     step = max(1, _CELLS_IN_A_BLOCK // len(readers))
     for start in range(0, len(lines), step):
         block = [line.partition(": ")[2] for line in lines[start : start + step]]
@@ -68,10 +68,16 @@ def _marks(slate: Slate, lines: Sequence[str], *, has_power: bool) -> Iterator[N
         yield np.hstack([np.frombuffer(part, np.bool_).reshape(len(block), -1) for part in rows])
 
 
-def _row(office: Office, has_power: bool, cell: str) -> bytes:
-    """A byte for each candidate of `office`: 1 if `cell` marks her."""
-    marked = (cell.partition("=")[0] if has_power else cell).split()
-    row = bytes(str(number) in marked for number in range(1, len(office.candidates) + 1))
-    if sum(row) != len(marked):
-        raise InputError(f'"{cell}" does not number different candidates of "{office.name}".')
-    return row
+@attrs.define(slots=False)
+class _Rows(dict[str, bytes]):
+    """For each way to mark `office`, a byte for each candidate: 1 if it marks her."""
+
+    office: Office
+    has_power: bool
+
+    def __missing__(self, cell: str) -> bytes:
+        marked, office = (cell.partition("=")[0] if self.has_power else cell).split(), self.office
+        row = bytes(str(number) in marked for number in range(1, len(office.candidates) + 1))
+        if sum(row) != len(marked):
+            raise InputError(f'"{cell}" does not number different candidates of "{office.name}".')
+        return self.setdefault(cell, row)

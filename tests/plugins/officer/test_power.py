@@ -1,12 +1,9 @@
 """A count in which offices differ in power."""
 
-from fractions import Fraction
-
 import pytest
 
 from execvote import Ballot, Election, Office
-from tests.reference.model import utility, voters
-from tests.support import ELECTIONS, random_election
+from tests.support import ELECTIONS
 
 RULES = ["power-phragmen", "local-search-power-pav"]
 
@@ -22,7 +19,6 @@ def test_a_violation_names_a_rule_that_then_avoids_it(cli, filed):
     path = filed(two_sides([10, 1, 10, 1], 5, 5))
     ran = cli("count", path, "--rule=greedy-pav", "--json").json
     assert ran["fairness"]["verdict"] == "holds"
-    assert [side["share_of_power"] for side in ran["power_shares"]] == [0.909091, 0.090909]
     found = ran["power_fairness"]
     assert (found["axiom"], found["verdict"]) == ("power-pjr", "violated")
     assert found["guaranteed_by"] == ["power-phragmen"]
@@ -30,7 +26,6 @@ def test_a_violation_names_a_rule_that_then_avoids_it(cli, filed):
     assert "The rule power-phragmen guarantees it." in text
     better = cli("count", path, "--rule", "power-phragmen", "--json").json
     assert better["power_fairness"]["verdict"] == "holds"
-    assert [side["share_of_power"] for side in better["power_shares"]] == [0.5, 0.5]
 
 
 def test_voters_own_power_is_judged_by_power_ejr(cli, filed):
@@ -52,27 +47,7 @@ def test_voters_own_power_is_judged_by_power_ejr(cli, filed):
 
 def test_equal_power_adds_nothing(cli):
     ran = cli("count", ELECTIONS / "toy.toml", "--json").json
-    assert (ran["power_fairness"], ran["power_shares"]) == (None, None)
-
-
-@pytest.mark.parametrize("power", ["objective", "subjective"])
-def test_the_shares_are_those_of_the_sides_members(cli, filed, power):
-    for seed in range(6):
-        election = random_election(seed, voters=12, offices=4, power=power, twice=seed > 1)
-        ran = cli("count", filed(election), "--rule=greedy-pav", "--json").json
-        left = voters(election)
-        if election.power_setting == "equal":
-            continue
-        for side in ran["power_shares"]:
-            seat = side["office"] and election.slate.seats[side["office"]][0]
-            members = [v for v in left if not seat or side["candidate"] in v.approves[seat]]
-            left = [voter for voter in left if voter not in members]
-            total = sum(
-                Fraction(utility(v, ran["winners"])) / sum(v.power.values()) for v in members
-            )
-            assert side["voters"] == len(members)
-            assert side["share_of_power"] == pytest.approx(total / len(members), abs=1e-6)
-        assert not left
+    assert ran["power_fairness"] is None
 
 
 def test_changes_and_the_difference_from_separate_elections_are_put_in_words(cli):
@@ -105,5 +80,5 @@ def test_a_power_rule_counts_under_terms_with_decimal_weights(cli, write, rule):
     split = write("split.csv", f"{header}{sides[0]}5.5\n{sides[0]}0.5\n{sides[1]}5\n")
     one, other = (cli("count", path, "--terms", terms, "--json").json for path in (whole, split))
     assert list(one["winners"].values())[:2] == ["A3", "B2"]
-    for key in "winners", "rounds", "power_shares":
+    for key in "winners", "rounds":
         assert one[key] == other[key]

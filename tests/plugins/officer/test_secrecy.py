@@ -60,6 +60,16 @@ def test_weights_that_enough_ballots_share_keep_their_figures(pages, heavy, show
     assert ('id="rounds"' in result) == shown
 
 
+def test_a_common_weight_may_be_rare_in_one_electorate(cli, write):
+    members = [(f"m{n}@club.example", 1 + n % 2, "PG" if n < 3 else "UG") for n in range(12)]
+    write("roll.csv", "Email,Votes,Level\n" + "".join(f"{m},{v},{k}\n" for m, v, k in members))
+    write("b.csv", "Email,Chair,Clerk\n" + "".join(f"{m},Ada,Di\n" for m, _, _ in members))
+    terms = TERMS.replace('"Flo"]', '"Flo"], electorate = { Level = ["PG"] }')
+    write("t.toml", f'roll = "roll.csv"\n{terms}')
+    assert cli("count", "b.csv", "--terms=t.toml", *OUTPUTS).status == 0
+    assert 'id="withheld"' in Path("r.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize(
     "flags",
     [

@@ -133,7 +133,7 @@ def test_a_forged_tie_order_is_caught_by_the_file(cli, write, edit):
     assert cli("verify", "forged").status == 0
     ran = cli("verify", "forged", "a.csv")
     assert ran.status == 1
-    assert 'the order of the candidates of "x"' in ran.err
+    assert 'candidates for "x"' in ran.err
 
 
 def test_a_missing_file_is_bad_input(cli, toy_record):
