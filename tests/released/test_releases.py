@@ -112,6 +112,8 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
         monkeypatch.chdir(shutil.copytree(tmp_path, folder))
         words = shlex.split(command)
         ran = cli(*words, *UPGRADES.get(" ".join(words[:2]), ()), "--json")
+        if words[0] == "convert" and "a table would drop" in ran.err:  # as the changelog says
+            continue
         assert ran.status == 0, ran.err
         found = HOW_FOUND | {"voters", "offices"} if command.startswith("hunt") else set()
         free = WORDING | {"record_sha256"} | found

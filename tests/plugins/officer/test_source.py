@@ -176,7 +176,7 @@ def test_a_record_of_a_file_that_the_first_release_misread(cli, name, cause):
 def test_a_bad_flag_is_not_blamed_on_the_record(cli, save):
     save(TABLE)
     assert cli("verify", "r", "a.csv", "--office", "z").status == 2
-    ran = cli("verify", "r", "a.csv", "--ignore", "y", "--json")
+    ran = cli("verify", "r", "a.csv", "--office", "x", "--json")
     assert (ran.status, ran.json["file"]["reads_otherwise"]) == (1, False)
 
 

@@ -92,7 +92,7 @@ def test_forty_uncontested_offices_need_no_search(rule):
 def test_too_many_branches_are_said_to_be_so():
     offices = {f"o{number}": [f"a{number}", f"b{number}"] for number in range(30)}
     a, b = ({office: [names[side]] for office, names in offices.items()} for side in (0, 1))
-    found = ties.analyse(counted(Election(offices, [a] * 100 + [b])), 60, 50_000)
+    found = ties.analyse(counted(Election(offices, [a] * 100 + [b])), 60, 100_000)
     assert (found[0].changes_winners, found[-1].changes_winners) == (None, False)
     assert "Too many branches" in found[0].why_unknown
 
