@@ -43,7 +43,7 @@ def test_names_stay_text_and_every_sum_can_be_checked(cli, filed, browser):  # n
         assert page.title() == page.locator("h1").inner_text() == ODD.title
         assert page.locator("script, img, link").count() == 0
         winners = cells(page.locator("#winners table"))[1:]
-        assert {row[0]: row[1] for row in winners} == tellers.winners
+        assert {row[0]: row[1].removesuffix(" Why?") for row in winners} == tellers.winners
         assert page.locator(".round .chart").count() == len(tellers.rounds) == 4
         for table, found in zip(page.locator(".sheet").all(), tellers.sheets, strict=True):
             lines, weights, _, *rows = cells(table)
@@ -128,7 +128,8 @@ def test_each_page_of_a_ballot_is_one_printed_page(cli, filed, browser, election
         for number, text in enumerate(texts, 1):
             assert re.match(rf"{title}\s+Page {number} of {pages}:.* are one ballot", text)
             assert text.endswith("Turn over →" if number < pages else "End of the ballot")
-        headings = [h for h in page.locator(".office h3").all_inner_texts() if "(cont" not in h]
+        parts = page.locator(".office h3").all_inner_texts()
+        headings = list(dict.fromkeys(heading.partition(", part")[0] for heading in parts))
         offices = enumerate(election.offices, 1)
         assert headings == [f"{number}. {office.name}" for number, office in offices]
         names = page.locator(".ballot li").all_inner_texts()
