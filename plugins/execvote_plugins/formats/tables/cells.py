@@ -90,7 +90,7 @@ class CellReader:
             cause = (
                 f"has {quoted([cell])} in {self.log.place(sorted(set(rows)))}, which is no tick."
             )
-            self._stop(cause, {"tick": [*usual, cell]}, {"blank": [cell]})
+            self._stop(cause, {"blank": [cell]}, {"tick": list(dict.fromkeys([*usual, cell]))})
         return columns
 
     def _list(self, cells: Column[str]) -> Column[Names]:
