@@ -82,7 +82,7 @@ def _attribute_flaw(kind: str, factory: Any) -> str | None:
         wanted = hasattr(factory, name) and name in _optional(kind)
         if wanted and not isinstance(value, types) and not inspect.isdatadescriptor(value):
             return f"has {name} = {value!r:.40}. Make that a {types[0].__name__}."
-    own = {}
+    own: dict[str, Any] = {}
     for owner in getattr(factory, "__mro__", [factory]):
         own |= dict(vars(owner)) if _package(owner) == _package(factory) else {}
     return misspelt(kind, factory, own)
