@@ -7,9 +7,18 @@ import attrs
 import typer
 
 from execvote import InputError, Slate
-from execvote.host import Registry, Reply, Terminal, located, match, plural, write_file
+from execvote.host import (
+    Registry,
+    Reply,
+    Terminal,
+    located,
+    match,
+    plural,
+    toml_or_text,
+    write_file,
+)
 from execvote_plugins.commands.count import Title
-from execvote_plugins.commands.flags import pairs, repeated
+from execvote_plugins.commands.flags import Overwrite, pairs, repeated
 from execvote_plugins.commands.reading_flags import TermsFile
 
 if TYPE_CHECKING:
@@ -35,6 +44,7 @@ def ballot(
             help="Write a page for printing, with a tally sheet for each round.",
         ),
     ] = None,
+    overwrite: Overwrite = False,
     title: Title = "",
     seats: Annotated[
         list[str] | None, repeated("--seats", "OFFICE=N", "An office's seats.")
@@ -63,6 +73,7 @@ def ballot(
     Example: execvote ballot --terms terms.toml --out papers.html
     """
     from execvote_plugins.officer import ballot_paper, outputs, source
+    from execvote_plugins.officer.open_terms import before_the_vote
     from execvote_plugins.officer.procedure import Method
     from execvote_plugins.officer.settings import flag_names, settle
     from execvote_plugins.toolkit import as_reweighting
@@ -70,7 +81,7 @@ def ballot(
     flags = {
         "nominees": nominees and str(nominees),
         "title": title,
-        "seats": _seats(seats),
+        "seats": {k: toml_or_text(n) for k, n in pairs("--seats", seats, last=True).items()},
         "one_office_each": one_office_each,
         "ignore": ignore,
         "limit": limit,
@@ -85,20 +96,16 @@ def ballot(
     heading = settings.values.get("title") or "Ballot paper"
     questions = ballot_paper.questions(method)
     instructions = list(ballot_paper.instructions(method))
+    still_open = [stop.cause for stop in before_the_vote(method.slate, settings.values)]
     warnings, pages = [], None
-    if settings.terms.added:
-        warnings.append(
-            f"the terms say nothing of {flag_names(settings.terms.added)}, so the fingerprint on "
-            "the paper does not cover that. Put it into the terms, or give it to `count` too."
-        )
+    if added := settings.terms.added:
+        warnings.append(f"the fingerprint does not cover {flag_names(added)}: put it in the terms.")
     if out:
         from execvote_plugins.officer.pages import blank
 
         inputs = source.input_files(settings.sources, settings.reading)
-        outputs.require_page_path("--out", out, inputs)
-        write_file(
-            out, blank.blank_page(heading, method, rule.name, settings.values.get("seed", 0))
-        )
+        outputs.require_free("--out", out, inputs, overwrite=overwrite)
+        write_file(out, blank.blank_page(heading, method, rule.name, settings.values.get("seed")))
         pages = len(blank.ballot_pages(heading, method))
 
     def data() -> dict[str, Any]:
@@ -107,6 +114,7 @@ def ballot(
             "instructions": instructions,
             "reopen": settings.terms.reopen,
             "fingerprint": fingerprint,
+            "open": still_open,
             "page": out and str(out),
             "ballot_pages": pages,
             "warnings": warnings,
@@ -125,18 +133,14 @@ def ballot(
         if fingerprint:
             terminal.say("The fingerprint of the terms:")
             terminal.verbatim(fingerprint)
+        if still_open:
+            terminal.heading("Still open in the terms")
+            for text in still_open:
+                terminal.say(text, bullet="- ")
         if by_hand and not out:
             _show_sheet(method, questions, terminal)
 
     return Reply(data, show, warnings)
-
-
-def _seats(given: list[str] | None) -> dict[str, int]:
-    seats = pairs("--seats", given, last=True)
-    for office, number in seats.items():
-        if not number.isdecimal() or len(number) > 9:
-            raise InputError(f'--seats: expected a number of seats for "{office}", not "{number}".')
-    return {office: int(number) for office, number in seats.items()}
 
 
 def _slate(settings: "Settings") -> Slate:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,20 +10,17 @@ import attrs
 
 from execvote import Format, InputError, Reading
 from execvote.host import Choice, Registry, fold, guess_encoding, read_file
-from execvote_plugins.officer.poll import Poll, Turnout
-from execvote_plugins.officer.record import sha256
-from execvote_plugins.officer.source import several
+from execvote_plugins.officer.poll import Poll
+from execvote_plugins.officer.source import several, sha256
 from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.terms import Terms, unopposed
 from execvote_plugins.toolkit.ballots.cleaning import CleanReading
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import unmarked
+from execvote_plugins.toolkit.ballots.turnout import Turnout
 from execvote_plugins.toolkit.decoding import head_bytes
 from execvote_plugins.toolkit.formats import BallotFile, read_together
 from execvote_plugins.toolkit.tables.opening import is_workbook
-
-FEW = 5
-"""A weight that fewer ballots share may show whose they are."""
 
 # Paper ballots are typed in by the tellers, so they share the ballot's wording but not its layout.
 _SHARED_WITH_PAPER = (
@@ -41,11 +39,10 @@ class Source(NamedTuple):
 
 
 class PollReading(NamedTuple):
-    """The `poll`, how it was read, and the number of ballots that their weight could give away."""
+    """The `poll`, and how it was read."""
 
     reading: Reading
     poll: Poll
-    marked_by_weight: int
 
 
 def read_poll(
@@ -70,30 +67,32 @@ def read_poll(
     reading = read_file(
         path, registry, own, typed=True, others=others, join=None if is_plain else join
     )
-    election = reading.election
+    election = reading.election.without_groups
     turnout = Turnout(None, election.voters, 0, election.voters, unmarked(election), 0)
-    votes, marked = Votes(), 0
+    votes = Votes()
     if isinstance(reading, CleanReading):
-        turnout, votes = Turnout(*reading.turnout), Votes(reading.weight_unit)
-        sharing = reading.ballots_by_weight.values()
-        marked = sum(ballots for ballots in sharing if ballots < FEW and len(sharing) > 1)
+        turnout, votes = reading.turnout, Votes(reading.weight_unit)
     poll = Poll(election, terms, turnout._replace(quorum=terms.quorum(turnout.roll)), votes)
-    return PollReading(reading, poll, marked)
+    return PollReading(reading, poll)
 
 
 def _declaration(terms: Terms, options: Mapping[str, Any]) -> Declaration:
     on_paper, slate = several(options.get("paper_voters", [])), terms.slate
     if len(on_paper) > 1:
         raise InputError("--paper-voters takes one file. Put all these members in one.")
+    opens, closes = terms.term("opens"), terms.term("closes")
     return Declaration(
         slate=slate,
         binding=slate is not None,
-        unvoted=unopposed(slate) if slate and terms.content.get("unopposed") == "declare" else (),
+        unvoted=unopposed(slate) if slate and terms.term("unopposed") == "declare" else (),
         reopen=terms.reopen,
         weight_column=terms.weight_column,
         limits=terms.limits,
         paper_voters=Path(on_paper[0]) if on_paper else None,
         quorum=terms.quorum if "quorum" in terms.content else None,
+        opens=opens and datetime.fromisoformat(opens),
+        closes=closes and datetime.fromisoformat(closes),
+        electorates=terms.electorates,
     )
 
 
@@ -107,8 +106,8 @@ def _joined(
         files = [BallotFile(format_.plugin, s.path, s.name, s.paper) for format_, s in pairs]
         return first.origin.guard(read_together, files, declared)
     format_, source = finished[0]
-    needs_raw = declared.weight_column or declared.limits or declared.paper_voters
-    if not (needs_raw or source.paper or sources[1:]):
+    on_voters = declared.paper_voters or declared.opens or declared.closes or declared.electorates
+    if not (on_voters or declared.weight_column or declared.limits or source.paper or sources[1:]):
         reading: Reading = first.origin.guard(first.plugin.read, source.path)
         if not (slate := declared.slate) or not isinstance(reading, Reading):
             return reading
@@ -117,8 +116,8 @@ def _joined(
             return attrs.evolve(reading, election=election.with_slate(slate))
     raise InputError(
         f'the format "{format_.name}" of {source.name} gives only a finished election, so it '
-        "cannot take other files, paper ballots, weights, or the terms' nominees and limits. Make "
-        "a table of it with `execvote convert`, and count that."
+        "cannot take other files, paper ballots, weights, or the terms' nominees, times and "
+        "limits. Make a table of it with `execvote convert`, and count that."
     )
 
 

@@ -3,32 +3,21 @@
 import os
 import tempfile
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from execvote import InputError
-from execvote_plugins.officer.record import is_record
 
 
-def require_record_path(path: Path, inputs: Iterable[Path], *, overwrite: bool) -> None:
-    """Refuse a `--save` that would fail, or would destroy something unasked."""
-    require_writable("--save", path, inputs)
+def require_free(flag: str, path: Path, others: Iterable[Path] = (), *, overwrite: bool) -> None:
+    """Refuse, before any work, a `path` that cannot be written or whose file would be lost.
+
+    `overwrite` allows a file that exists, but never one of the `others` that the command uses.
+    """
+    require_writable(flag, path, others)
     if not overwrite and path.exists() and path.stat().st_size:
         raise InputError(
-            f"--save {path}: this file exists, and a record may hold replacements that are "
-            "nowhere else. Choose another name, or add --overwrite."
+            f"{flag} {path}: this file exists. Choose another name, or add --overwrite."
         )
-
-
-def require_page_path(flag: str, path: Path, others: Iterable[Path]) -> None:
-    """A page can always be made again, so it may replace a page, but no other kind of file."""
-    require_writable(flag, path, others)
-    if path.exists() and path.stat().st_size:
-        named_page = path.suffix.lower() in (".html", ".htm")
-        if is_record(path) or not (named_page or _starts_as_page(path)):
-            raise InputError(
-                f"{flag} {path}: this file exists and is no page. Choose another name."
-            )
 
 
 def require_writable(flag: str, path: Path, others: Iterable[Path] = ()) -> None:
@@ -57,9 +46,3 @@ def _obstacle(path: Path, others: Iterable[Path]) -> str:
         return "cannot write: the file is read-only"
     with tempfile.TemporaryFile(dir=folder):  # only trying tells: a disk may be read-only
         return ""
-
-
-def _starts_as_page(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(15).lower() == b"<!doctype html>"
-    return False

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
+
+import attrs
 
 from execvote import Context, ExecvoteError, OutOfTime, PluginError, Verdict, Witness
 from execvote.host import DefaultLimit, Registry
-from execvote_plugins.officer import comparison, sides, ties, wording
+from execvote_plugins.officer import comparison, ties, wording
 from execvote_plugins.officer.stages import Stage
 from execvote_plugins.officer.steps import Step
 
@@ -45,19 +48,18 @@ class Fairness(NamedTuple):
 class Review(NamedTuple):
     """All but the ties is about the joint count. A part that failed is None: `warnings` says why.
 
-    `power` and `sides` are None too where all offices have the same power.
+    `power` is None too where all offices have the same power.
     """
 
     ties: list[ties.Tie] | None
     comparison: comparison.Comparison | None
     fairness: Fairness | None
     power: Fairness | None
-    sides: list[sides.Side] | None
     warnings: list[str]
     errors: list[PluginError]
 
     def to_json(self, count: Step) -> dict[str, Any]:
-        keys = ("unrepresented", "independent", "fairness", "power_fairness", "power_shares")
+        keys = ("unrepresented", "independent", "fairness", "power_fairness")
         values: dict[str, Any] = {"ties": self.ties and [tie.to_json() for tie in self.ties]}
         if (joint := count.joint) is None:
             return values | dict.fromkeys(keys)
@@ -67,14 +69,13 @@ class Review(NamedTuple):
             "independent": compared and compared.to_json(joint, count.winners),
             "fairness": self.fairness and self.fairness.to_json(joint),
             "power_fairness": self.power and self.power.to_json(joint),
-            "power_shares": [side.to_json(joint) for side in self.sides] if self.sides else None,
         }
 
 
 def review(count: Step, registry: Registry, seconds: float | None = None) -> Review:
     """Unless `seconds` asks for more, nothing here keeps the result waiting for long."""
     if (joint := count.joint) is None:
-        return Review([], None, None, None, None, [], [])
+        return Review([], None, None, None, [], [])
     warnings: list[str] = []
     errors: list[PluginError] = []
 
@@ -100,10 +101,8 @@ def review(count: Step, registry: Registry, seconds: float | None = None) -> Rev
     compared = attempt(
         "the comparison with independent", lambda: comparison.compare(joint, registry)
     )
-    fairness, power, shares = judge(AXIOM), None, None
-    if axiom := _POWER_AXIOMS.get(joint.election.power_setting):
-        power, shares = judge(axiom), attempt("the shares of power", lambda: sides.shares(joint))
-    return Review(tied, compared, fairness, power, shares, warnings, errors)
+    fairness, axiom = judge(AXIOM), _POWER_AXIOMS.get(joint.election.power_setting)
+    return Review(tied, compared, fairness, judge(axiom) if axiom else None, warnings, errors)
 
 
 def remedy(count: Step, fairness: Fairness) -> str:
@@ -116,6 +115,21 @@ def remedy(count: Step, fairness: Fairness) -> str:
     if len(rules) == 1:
         return f"The rule {rules[0]} guarantees it{proviso}."
     return f"The rules {wording.listing(rules)} guarantee it{proviso}."
+
+
+def shortfall_text(joint: Stage, axiom: str, witness: Witness) -> str:
+    """Who got less than their due, in the members' words."""
+    votes, election = joint.votes, joint.election
+    agreed = [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
+    due, got = (wording.number(Fraction(figure or 0)) for figure in (witness.due, witness.got))
+    most = "any" if got == "0" else f"more than {got}"
+    short = f"They are due {due} of the winners, but none of them approves {most}."
+    if axiom != AXIOM:
+        short = f"They are due offices with a power of {due}, but get {got}."
+    return (
+        f"{votes.figure(election.size(witness.group))} of the "
+        f"{votes.text(election.voters)} agreed on {wording.some(agreed)}. {short}"
+    )
 
 
 def _in_parts(count: Step) -> bool:
@@ -151,25 +165,11 @@ def _check(count: Step, joint: Stage, name: str, registry: Registry, seconds: fl
         return Fairness(name, Verdict("undecided", reason=str(error)), [])
     if witness is None:
         return Fairness(name, Verdict("holds", vacuous=None), [])
-    if joint.votes.unit is not None:
-        witness = _in_votes(witness, joint)
+    if joint.votes.unit is not None:  # the axiom takes each unit of weight for a voter
+        witness = attrs.evolve(witness, explanation=shortfall_text(joint, name, witness))
     rules = _guarantors(joint, name, registry)
     others = [rule for rule in rules if rule != count.rule.name or _in_parts(count)]
     return Fairness(name, Verdict("violated", witness), others)
-
-
-def _in_votes(witness: Witness, joint: Stage) -> Witness:
-    """`witness` in other words, since the axiom takes each unit of weight for a voter."""
-    votes, election = joint.votes, joint.election
-    agreed = wording.some(
-        [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
-    )
-    explanation = (
-        f"Members with {votes.figure(election.size(witness.group))} of the "
-        f"{votes.text(election.voters)} agree on {agreed}. They are due {witness.due}, and get "
-        f"{witness.got}."
-    )
-    return Witness(explanation, witness.group, witness.agree, witness.due, witness.got)
 
 
 def _guarantors(joint: Stage, axiom: str, registry: Registry) -> list[str]:

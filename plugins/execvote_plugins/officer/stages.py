@@ -56,6 +56,7 @@ class Stage(NamedTuple):
 
     Under terms, its `election` has only the seats that take part. `seats` then has their names in
     the whole election: the one seat left of a board is "Board" here, and "Board (1)" there.
+    With `drew`, the rule used chance.
     """
 
     rule: Choice[Rule]
@@ -65,6 +66,7 @@ class Stage(NamedTuple):
     outcome: Outcome
     seats: Mapping[str, str] = MappingProxyType({})
     votes: Votes = Votes()
+    drew: bool = False
 
     @property
     def by_lot(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from execvote import Allocation, Candidate, Context, Election, InputError, Round, Rule, with_marks
-from execvote.host import Choice, Registry, fold
+from execvote.host import Choice, Registry, fold, match
 from execvote_plugins.officer.poll import Poll, part_of
 from execvote_plugins.officer.stages import PAPERS_RULE, Stage, elected, resumes, run
 
@@ -105,10 +105,11 @@ def replacement(
     registry: Registry,
     seconds: float,
     one_office_each: bool | None = None,
+    reopen_decides: str | None = None,
 ) -> Step:
     """Strike the winners of `seats` from every ballot, keep all others, and fill those seats.
 
-    `one_office_each` settles what the count left open.
+    `one_office_each` and `reopen_decides` settle what the count left open, from this step on.
     """
     last, rule = steps[-1], steps[0].rule
     for seat in seats:
@@ -118,7 +119,7 @@ def replacement(
     if not resumes(rule):
         rule = registry.choose("rules", PAPERS_RULE, tie_break=rule.tie_break)
     start = Step(
-        last.poll,
+        _with_reopen_decides(last.poll, reopen_decides),
         rule,
         last.seed,
         _settled(last.election, one_office_each),
@@ -190,12 +191,13 @@ def _stage(
     sizes: dict[str, int] = {}
     for office in map(election.slate.declared_as.__getitem__, seats):
         sizes[office] = sizes.get(office, 0) + 1
-    part = part_of(election, sizes, set(step.poll.withdrawn))
+    rejected = step.poll.rejected - elected(election.slate, kept)
+    part = part_of(election, sizes, {*step.poll.withdrawn, *rejected})
     names = dict(zip(part.slate.declared_as, seats, strict=True))
     seated = {own: kept[seat] for own, seat in names.items() if seat in kept}
     context = Context(step.seed, step.rule.tie_break, seconds, dict(seated))
     outcome = run(step.rule, part, context, step.poll.votes)
-    return Stage(step.rule, part, step.seed, seated, outcome, names, step.poll.votes)
+    return Stage(step.rule, part, step.seed, seated, outcome, names, step.poll.votes, context.drew)
 
 
 def _settled(election: Election, one_office_each: bool | None) -> Election:
@@ -206,6 +208,16 @@ def _settled(election: Election, one_office_each: bool | None) -> Election:
         flag = "--one-office-each" if before else "--no-one-office-each"
         raise InputError(f"the record already has {flag}, which cannot change. Leave the flag out.")
     return election.with_slate(attrs.evolve(election.slate, one_office_each=one_office_each))
+
+
+def _with_reopen_decides(poll: Poll, value: str | None) -> Poll:
+    before = poll.terms.term("reopen_decides")
+    if value in (None, before):
+        return poll
+    if before is not None:
+        raise InputError(f"the record has --reopen-decides {before}, which cannot change.")
+    later = {**poll.terms.later, "reopen_decides": match(str(value), ("seats", "winners"), "value")}
+    return attrs.evolve(poll, terms=attrs.evolve(poll.terms, later=later))
 
 
 def _without_marks(election: Election, barred: Iterable[Candidate]) -> Election:

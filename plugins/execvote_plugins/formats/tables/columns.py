@@ -1,16 +1,18 @@
 """Accounting for every filled column: as part of an office, as bookkeeping, or as a stop."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
+import numpy as np
+
 from execvote.host import fold, suggest
-from execvote_plugins.formats.preset import Heading
+from execvote_plugins.formats.preset import Heading, TitledTable
 from execvote_plugins.formats.tables.placing import Fit, Part, named
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.names import identity
 from execvote_plugins.toolkit.ballots.raw import Column, RawBallots
-from execvote_plugins.toolkit.formats import BallotFormat
 from execvote_plugins.toolkit.tables.sheet import Body, letter
 from execvote_plugins.toolkit.tables.vocabulary import (
     ADDRESS,
@@ -39,6 +41,12 @@ def seems_bookkeeping(heading: Heading, cells: Column[str]) -> bool:
     return not heading.question and bool(usual or first in ("time", "address"))
 
 
+def one_spelling(cells: Column[str]) -> Column[str]:
+    """`cells` with one spelling for each text, whatever its letter case and the order of rows."""
+    spellings = {fold(cell): cell for cell in sorted(cells.values, reverse=True)}
+    return cells.map(lambda cell: spellings[fold(cell)]).merged()
+
+
 class Columns:
     """The columns of a `body` under these `headings`, of which `own` tells a tool's.
 
@@ -49,7 +57,7 @@ class Columns:
         self,
         headings: Sequence[Heading],
         body: Body,
-        options: BallotFormat,
+        options: TitledTable,
         log: ReadingLog,
         own: Callable[[Heading], Role | None] = lambda _: None,
     ) -> None:
@@ -78,12 +86,18 @@ class Columns:
             self._log.leave_out(title, reason or "")
 
     def take_declared(self, declared: Declaration) -> None:
-        """Take the columns that options name: those of the voter, the time and the weight."""
+        """Take the columns that options name: those of the voter, time, group and weight."""
         options = self._options
-        titles = {"voter": options.voter_column, "time": options.time_column}
-        for what, text in (titles | {"weight": declared.weight_column}).items():
+        for what, text in (
+            ("voter", options.voter_column),
+            ("time", options.time_column),
+            ("group", options.group_column),
+            ("weight", declared.weight_column),
+        ):
             if found := named([text or ""], self.headings):
                 self._declared[what] = min(found)
+                if what == "group" and min(found) in self.free and (role := self._role(min(found))):
+                    self.roles[min(found)] = role  # it may say who voted, too
                 self.take([min(found)], None if what == "weight" else f"the {what}'s column")
             elif text and what != "weight":  # the weights may be on the roll
                 valid = [heading.title for heading in self.headings if heading.title]
@@ -104,8 +118,8 @@ class Columns:
         if role := self._own(heading):
             return role
         if role := role_by_title(heading.title):  # but "Valid ID" may say which ballots count
-            says_no = any(fold(cell) in ("no", "false") for cell in column.values[:3])
-            return None if says_no else role
+            is_check = role == "other" and heading.key.endswith("id")
+            return None if is_check and all(map(str.isalpha, filter(None, column.values))) else role
         cells = list(filter(None, column.values))
         if all(map(TIME.fullmatch, cells)):
             return "time"
@@ -118,13 +132,14 @@ class Columns:
         if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
             return "serial" if heading.title == "#" else None
         steps = {int(b) - int(a) for a, b in pairwise(map(cells.__getitem__, column.codes))}
-        if fold(heading.title) in NUMBER_TITLES:  # some rows may have been taken out
-            return "serial" if steps <= {1, 2, 3} else None
-        return "serial" if steps == {1} and len(cells) > 2 else None
+        is_plain = len(cells) > 2 or fold(heading.title) in NUMBER_TITLES
+        return "serial" if steps <= {1} and is_plain else None
 
     def hand_over(self, raw: RawBallots, declared: Declaration) -> None:
-        """Give `raw` its voters, times and weights."""
+        """Give `raw` its voters, times, groups and weights."""
         columns = self.body.columns
+        if "group" in self._declared:
+            raw.groups = one_spelling(columns[self._declared["group"]])
         if "weight" in self._declared:
             raw.weights = columns[self._declared["weight"]]
         times = [place for place, role in self.roles.items() if role == "time"]
@@ -137,7 +152,7 @@ class Columns:
             voter = next(iter(ids), None)
         if voter is not None:
             raw.voters[self.label(voter)] = columns[voter]
-        if not self.roles and not self._declared:
+        if not self.roles and self._declared.keys() <= {"group"}:
             self._log.empty_rows = self.body.empty.tolist()
             if len(gaps := self.body.empty[self.body.empty < raw.rows.max(initial=0)]):
                 self._log.notes.append(f"Empty, and so no ballot: {self._log.place(gaps)}.")
@@ -155,21 +170,39 @@ class Columns:
                 return found[0]
         return None
 
-    def stop_for_repeated_ids(self) -> None:
-        """Stop if the column that numbers the ballots has a number twice."""
+    def check_ids(self, raw: RawBallots) -> None:
+        """Stop for an id that comes twice where the voters' column does not show it, or is none."""
+        voters = next(iter(raw.voters.values()), None)
+        settled = self._options.voter_column or self._options.keep == "all"
         for place, role in self.roles.items():
-            column, rows = self.body.columns[place], self.body.rows
-            if role == "serial" and len(rows) > len(set(column.values)):
-                cells = column.merged()
-                again = {c for c, n in zip(cells.values, cells.tally(), strict=True) if c and n > 1}
+            column, label = self.body.columns[place], self.label(place)
+            if role == "serial":
+                self._stop_for_remarks(column, label)
+            names_voter = role in ("voter", "address") and not settled and column is not voters
+            if (role == "serial" or names_voter) and len(raw.rows) > len(set(column.values)):
+                groups = column.rows_by(lambda cell: filter(None, [identity(cell)])).values()
+                again = [rows for rows in groups if len(rows) > 1]
+                if names_voter and voters:  # one voter's repeats are for --keep
+                    casters = [{identity(voters[row]) for row in rows} for rows in again]
+                    again = list(compress(again, (len(c) > 1 or "" in c for c in casters)))
                 if again:
                     self._log.stop(
-                        f"{quoted([self.label(place)])} has the same id more than once, in "
-                        f"{self._log.place(rows[cells.where(again.__contains__)])}, so a ballot "
-                        "may have been entered twice.",
-                        {"voter_column": self.label(place), "keep": "last"},
+                        f"{quoted([label])} has the same id more than once, in "
+                        f"{self._log.place(raw.rows[np.sort(np.concatenate(again))])}, so a "
+                        "ballot may have been entered twice.",
+                        {"voter_column": label, "keep": "last"},
                         acceptable=True,
                     )
+
+    def _stop_for_remarks(self, ids: Column[str], label: str) -> None:
+        """Stop for words among numbers, such as a teller's "VOID"."""
+        is_mixed = len(ids.codes) and ids[0].isdecimal() and not "".join(ids.values).isdecimal()
+        if is_mixed and (odd := ids.where(lambda cell: " " in cell or cell.isalpha())).any():
+            self._log.stop(
+                f"{quoted([label])} numbers the ballots, but has words in "
+                f"{self._log.place(self.body.rows[odd])}. Delete a row that is no ballot.",
+                acceptable=True,
+            )
 
     def stop_for(self, place: int, *choices: Mapping[str, Any], why: str = "") -> None:
         """Stop for a column that is unexplained, with the `choices` beside leaving it out."""

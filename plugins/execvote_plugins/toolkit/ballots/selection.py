@@ -9,6 +9,7 @@ from execvote import InputError, Office
 from execvote.host import fold, suggest
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.names import twin_nominees
 from execvote_plugins.toolkit.ballots.options import MarkOptions
 from execvote_plugins.toolkit.ballots.raw import Column, Contest, RawBallots
 
@@ -89,6 +90,9 @@ def declare(raw: RawBallots, options: MarkOptions, declared: Declaration, log: R
             log.stop(f"The terms have no office {quoted([name])}.", {"ignore": [name]})
     if slate and slate.one_office_each is not None:
         raw.one_office_each = slate.one_office_each
+    one_each = raw.one_office_each if options.one_office_each is None else options.one_office_each
+    for cause in twin_nominees(slate, one_each) if slate else ():
+        log.stop(cause, acceptable=True)
     if len(questions) > 1:
         if raw.one_office_each or options.one_office_each:
             log.stop("--answers are no persons, so one_office_each cannot hold. Count them apart.")
@@ -102,13 +106,12 @@ def _stand_in(
 ) -> Contest | None:
     """A contest with no marks for an `office` that `raw` lacks, unless it is not wanted."""
     key, name = fold(office.name), quoted([office.name])
-    dropped = key in map(fold, options.ignore) or (
-        options.office and key not in map(fold, options.office)
-    )
-    if dropped and not declared.binding:
-        return None
-    if dropped:
-        log.stop(f"The terms have the office {name}. Drop the --office or --ignore that omits it.")
+    if options.office and key not in map(fold, options.office):
+        if not declared.binding:
+            return None
+        log.stop(f"The terms have the office {name}. Drop the --office that omits it.")
+    elif key in map(fold, options.ignore):
+        log.stop(f"--ignore cannot leave out {name}, which is a declared office.")
     elif office.name in declared.unvoted:
         log.warn(f"The file has no vote on {name}, which is unopposed.")
     else:
