@@ -8,8 +8,10 @@ import attrs
 import numpy as np
 
 from execvote import Election, Slate
-from execvote_plugins.generators.fresh import PROBABILITY, Fresh, Marks, blocks, widths
-from execvote_plugins.generators.shares import largest_remainder, valid_shares
+from execvote_plugins.generators.drawn import Chance, runs, widths
+from execvote_plugins.generators.fresh import PROBABILITY, Fresh
+from execvote_plugins.generators.shares import largest_remainder, parts, valid_shares
+from execvote_plugins.toolkit.arrays import Array
 
 if TYPE_CHECKING:
     from numpy.random import Generator as Random
@@ -31,18 +33,22 @@ class Blocs(Fresh):
     )
     noise: float = attrs.field(default=0.0, validator=PROBABILITY)
 
+    def marks(self, slate: Slate, voters: int, rng: Chance) -> Iterator[Array]:
+        loyal = self._loyal(slate)
+        for run in runs(slate, voters):
+            strays = rng.random((len(run), len(slate.declared))) < self.noise
+            fresh, own = self.fresh(slate, len(run), rng), loyal[parts(self.shares, voters, run)]
+            yield np.where(np.repeat(strays, widths(slate), axis=-1), fresh, own)
+
     def generate(self, slate: Slate, voters: int, rng: "Random") -> Election:
-        sizes = np.array(largest_remainder(self.shares, voters))
-        blocs = np.arange(len(sizes))[:, None]
-        loyal = np.hstack([blocs % width == np.arange(width) for width in widths(slate)])
-        if not self.noise:
-            return Election.from_marks(slate, loyal[sizes > 0], sizes[sizes > 0])
+        if self.noise:
+            return super().generate(slate, voters, rng)
+        sizes = np.array(largest_remainder(tuple(self.shares), voters))  # however many they are
+        return Election.from_marks(slate, self._loyal(slate)[sizes > 0], sizes[sizes > 0])
 
-        def noisy() -> Iterator[Marks]:
-            for block in blocks(slate, voters):
-                bloc = np.searchsorted(sizes.cumsum(), np.arange(block.start, block.stop), "right")
-                strays = rng.random((len(block), len(slate.declared))) < self.noise
-                fresh = self.fresh(slate, len(block), rng)
-                yield np.where(np.repeat(strays, widths(slate), axis=1), fresh, loyal[bloc])
+    generate_block = Fresh.generate_block
 
-        return Election.from_marks(slate, noisy())
+    def _loyal(self, slate: Slate) -> Array:
+        """Each bloc's own ballot."""
+        blocs = np.arange(len(self.shares))[:, None]
+        return np.hstack([blocs % width == np.arange(width) for width in widths(slate)])

@@ -2,22 +2,20 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import attrs
 import numpy as np
 from attrs.validators import ge
 
-from execvote import Election, InputError, Slate
-from execvote_plugins.generators.fresh import Marks, blocks, widths
-from execvote_plugins.generators.shares import largest_remainder, valid_shares
-
-if TYPE_CHECKING:
-    from numpy.random import Generator as Random
+from execvote import InputError, Slate
+from execvote_plugins.generators.drawn import Chance, Drawn, nearest, runs
+from execvote_plugins.generators.shares import parts, valid_shares
+from execvote_plugins.toolkit.arrays import Array
 
 
 @attrs.frozen(kw_only=True)
-class Camps:
+class Camps(Drawn):
     """Camps of the given `shares`, whose voters are normal around their `centres` in the plane.
 
     `spread` is the standard deviation in each coordinate. Each office has new candidates, uniform
@@ -40,17 +38,10 @@ class Camps:
                 "Give each camp one of both."
             )
 
-    def generate(self, slate: Slate, voters: int, rng: "Random") -> Election:
-        ends, centres = np.cumsum(largest_remainder(self.shares, voters)), np.array(self.centres)
-        x, y = 2 * rng.random((2, len(slate.columns))) - 1
-        sizes = np.array(widths(slate))
-
-        def marks() -> Iterator[Marks]:
-            for block in blocks(slate, voters):
-                camp = np.searchsorted(ends, np.arange(block.start, block.stop), "right")
-                points = centres[camp] + self.spread * rng.standard_normal((len(block), 2))
-                squares = (points[:, :1] - x) ** 2 + (points[:, 1:] - y) ** 2
-                nearest = np.minimum.reduceat(squares, sizes.cumsum() - sizes, axis=1)
-                yield squares <= self.within * self.within * np.repeat(nearest, sizes, axis=1)
-
-        return Election.from_marks(slate, marks())
+    def marks(self, slate: Slate, voters: int, rng: Chance) -> Iterator[Array]:
+        x, y = (2 * rng.random((1, len(slate.columns))) - 1 for _ in "xy")
+        for run in runs(slate, voters):
+            centres = np.array(self.centres)[parts(self.shares, voters, run)]
+            points = centres + self.spread * rng.standard_normal((len(run), 2))
+            squares = (points[..., :1] - x) ** 2 + (points[..., 1:] - y) ** 2
+            yield nearest(squares, slate, self.within)

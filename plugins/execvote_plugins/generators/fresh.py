@@ -1,45 +1,16 @@
 """Fresh ballots: the impartial culture, and the raw material of other generators."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import attrs
-import numpy as np
 from attrs.validators import and_, ge, le, optional
-from numpy.typing import NDArray
 
-from execvote import Election, InputError, Slate
-
-if TYPE_CHECKING:
-    from numpy.random import Generator as Random
-
-Marks = NDArray[np.bool_]
+from execvote import InputError, Slate
+from execvote_plugins.generators.drawn import Chance, Drawn, lowest, runs, widths
+from execvote_plugins.toolkit.arrays import Array
 
 PROBABILITY = and_(ge(0.0), le(1.0))
-
-_MARKS_PER_BLOCK = 1 << 19
-
-
-def blocks(slate: Slate, ballots: int) -> Iterator[range]:
-    """The ballots' numbers, in runs that are small enough to draw at once."""
-    step = max(1, _MARKS_PER_BLOCK // len(slate.columns))
-    return (range(start, min(start + step, ballots)) for start in range(0, ballots, step))
-
-
-def widths(slate: Slate) -> list[int]:
-    """The number of candidates for each office."""
-    return [len(office.candidates) for office in slate.declared]
-
-
-def lowest(keys: NDArray[np.float64], slate: Slate, choose: int) -> Marks:
-    """In each row, mark each office's `choose` candidates with the lowest keys."""
-    marks, start = np.zeros(keys.shape, np.bool_), 0
-    for width in widths(slate):
-        part = keys[:, start : start + width]
-        order = part.argmin(axis=1)[:, None] if choose == 1 else part.argsort(axis=1, kind="stable")
-        np.put_along_axis(marks, start + order[:, :choose], True, axis=1)
-        start += width
-    return marks
 
 
 def require_candidates(slate: Slate, choose: int | None) -> None:
@@ -51,7 +22,7 @@ def require_candidates(slate: Slate, choose: int | None) -> None:
 
 
 @attrs.frozen(kw_only=True)
-class Fresh:
+class Fresh(Drawn):
     """The options that say how a fresh ballot is drawn."""
 
     p: float = attrs.field(default=0.5, validator=PROBABILITY)
@@ -64,7 +35,7 @@ class Fresh:
     def validate(self, slate: Slate) -> None:
         require_candidates(slate, self.choose)
 
-    def fresh(self, slate: Slate, ballots: int, rng: "Random") -> Marks:
+    def fresh(self, slate: Slate, ballots: int, rng: Chance) -> Array:
         keys = rng.random((ballots, len(slate.columns)))
         return keys < self.p if self.choose is None else lowest(keys, slate, self.choose)
 
@@ -79,7 +50,5 @@ class ImpartialCulture(Fresh):
 
     name: ClassVar[str] = "ic"
 
-    def generate(self, slate: Slate, voters: int, rng: "Random") -> Election:
-        return Election.from_marks(
-            slate, (self.fresh(slate, len(b), rng) for b in blocks(slate, voters))
-        )
+    def marks(self, slate: Slate, voters: int, rng: Chance) -> Iterator[Array]:
+        return (self.fresh(slate, len(run), rng) for run in runs(slate, voters))

@@ -1,16 +1,15 @@
 """Ballots scattered around one central ballot."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import attrs
 import numpy as np
 
-from execvote import Election, Slate
-from execvote_plugins.generators.fresh import PROBABILITY, Fresh, Marks, blocks
-
-if TYPE_CHECKING:
-    from numpy.random import Generator as Random
+from execvote import Slate
+from execvote_plugins.generators.drawn import Chance, runs
+from execvote_plugins.generators.fresh import PROBABILITY, Fresh
+from execvote_plugins.toolkit.arrays import Array
 
 
 @attrs.frozen(kw_only=True)
@@ -25,12 +24,8 @@ class Resampling(Fresh):
 
     phi: float = attrs.field(default=0.5, validator=PROBABILITY)
 
-    def generate(self, slate: Slate, voters: int, rng: "Random") -> Election:
+    def marks(self, slate: Slate, voters: int, rng: Chance) -> Iterator[Array]:
         central = self.fresh(slate, 1, rng)
-
-        def scattered() -> Iterator[Marks]:
-            for block in blocks(slate, voters):
-                redrawn = rng.random((len(block), len(slate.columns))) < self.phi
-                yield np.where(redrawn, self.fresh(slate, len(block), rng), central)
-
-        return Election.from_marks(slate, scattered())
+        for run in runs(slate, voters):
+            redrawn = rng.random((len(run), len(slate.columns))) < self.phi
+            yield np.where(redrawn, self.fresh(slate, len(run), rng), central)

@@ -1,9 +1,13 @@
 """Parting the voters by given shares."""
 
+import functools
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from execvote import InputError
+from execvote_plugins.toolkit.arrays import Array
 
 
 def valid_shares(_: object, __: object, shares: Sequence[Fraction]) -> None:
@@ -12,11 +16,18 @@ def valid_shares(_: object, __: object, shares: Sequence[Fraction]) -> None:
         raise InputError("shares: none may be negative, and one must be positive.")
 
 
-def largest_remainder(shares: Sequence[Fraction], voters: int) -> list[int]:
+@functools.lru_cache(maxsize=8)
+def largest_remainder(shares: tuple[Fraction, ...], voters: int) -> tuple[int, ...]:
     """The number of voters in each part. Of equal remainders, the earlier part's counts."""
     quotas = [Fraction(share) * voters / Fraction(sum(shares)) for share in shares]
     sizes = [int(quota) for quota in quotas]
     by_remainder = sorted(range(len(sizes)), key=lambda part: sizes[part] - quotas[part])
     for part in by_remainder[: voters - sum(sizes)]:
         sizes[part] += 1
-    return sizes
+    return tuple(sizes)
+
+
+def parts(shares: Sequence[Fraction], voters: int, run: range) -> Array:
+    """The part, from 0, of each voter in `run`. The first voters are those of the first part."""
+    ends = np.cumsum(largest_remainder(tuple(shares), voters))
+    return np.searchsorted(ends, np.arange(run.start, run.stop), "right")

@@ -1,82 +1,35 @@
 """Measures of perpetual voting, which take the offices in order, as rounds.
 
-Every array here has a row for each office and a column for each distinct ballot.
+Every array here is [office, ballot] for one election, and [office, voter, election] for a block.
 """
 
+import itertools
 import math
-import weakref
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from execvote import Allocation, Election
-
-_MARKS_AT_ONCE = 1 << 20
-
-
-class _Rounds:
-    """What the measures of all rules derive from one election, worked out once."""
-
-    def __init__(self, election: Election) -> None:
-        self._slate, self._packed, self._voters = election.slate, election.packed, election.voters
-        self._everyone = election.everyone
-        self._latest: tuple[Allocation, NDArray[np.uint8]] | None = None
-        self._deficits: NDArray[np.int64] | None = None
-
-    def _marks(self, columns: list[int] | slice) -> NDArray[np.uint8]:
-        octets = self._packed.columns[columns].view(np.uint8)
-        return np.unpackbits(octets, axis=1, count=len(self._packed.counts), bitorder="little")
-
-    @cached_property
-    def best_support(self) -> NDArray[np.int64]:
-        """The approvals of each ballot's most approved candidate, or 0 where it is blank."""
-        slate = self._slate
-        widths = np.array([len(office.candidates) for office in slate.declared])
-        approvals = self._packed.overlaps(self._packed.words([self._everyone])).T
-        marks, ballots = self._marks(slice(None)), len(self._packed.counts)
-        starts, step = widths.cumsum() - widths, 1 + _MARKS_AT_ONCE // len(marks)
-        parts = [
-            np.maximum.reduceat(marks[:, first : first + step] * approvals, starts)
-            for first in range(0, ballots, step)
-        ]
-        return np.hstack(parts).repeat([office.seats for office in slate.declared], axis=0)
-
-    @cached_property
-    def _quotas(self) -> NDArray[np.int64]:
-        return self.best_support.cumsum(axis=0)
-
-    def won(self, winners: Allocation) -> NDArray[np.uint8]:
-        """1 where the ballot approves the office's winner."""
-        if self._latest is None or self._latest[0] != winners:
-            column: Any = self._slate.column
-            columns = [column.get((o, winners.get(o)), -1) for o in self._slate.declared_as]
-            won = self._marks(columns)
-            if -1 in columns:
-                won[np.array(columns) < 0] = 0
-            self._latest, self._deficits = (dict(winners), won), None
-        return self._latest[1]
-
-    def deficits(self, winners: Allocation) -> NDArray[np.int64]:
-        """n times the ballot's quota after each office, less its winners so far."""
-        won = self.won(winners)
-        if self._deficits is None:
-            self._deficits = self._quotas - self._voters * won.cumsum(axis=0, dtype=np.int64)
-        return self._deficits
+from execvote import Allocation, Block, Election
+from execvote.host import Winners
+from execvote_plugins.measures.utility import gini
+from execvote_plugins.toolkit.arrays import Array, best_support, head_count, whole_type, won_by
 
 
-_known: dict[int, _Rounds] = {}
+def _deficits(source: Election | Block, won: Array) -> Array:
+    """n times a voter's quota after each office, less her winners so far."""
+    kind = whole_type(source.voters * len(won))
+    return _running(np.add, best_support(source) - kind.type(source.voters) * won)
 
 
-def _rounds(election: Election) -> _Rounds:
-    # By identity, since hashing an election costs more than a measure does.
-    if (key := id(election)) not in _known:
-        _known[key] = _Rounds(election)
-        weakref.finalize(election, _known.pop, key, None)
-    return _known[key]
+def _running(operation: np.ufunc, rows: Array) -> Array:
+    """`operation.accumulate` in place, which for long `rows` is far quicker one at a time."""
+    if rows[0].size < 200:
+        return operation.accumulate(rows, out=rows, dtype=rows.dtype)
+    for before, row in itertools.pairwise(rows):
+        operation(before, row, out=row)
+    return rows
 
 
 @attrs.frozen
@@ -91,9 +44,13 @@ class QuotaCompliance:
     better: ClassVar[str] = "high"
 
     def measure(self, election: Election, winners: Allocation) -> Fraction:
-        within = _rounds(election).deficits(winners) < election.voters
+        within = _deficits(election, won_by(election, winners)) < election.voters
         pairs = int(within.sum(axis=0) @ election.counts)
         return Fraction(pairs, election.voters * len(within))
+
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        within = _deficits(block, block.won(winners)) < block.voters
+        return head_count(within).sum(axis=0) / (block.voters * len(within))  # type: ignore[no-any-return]
 
 
 @attrs.frozen
@@ -104,7 +61,11 @@ class QuotaDeficit:
     better: ClassVar[str] = "low"
 
     def measure(self, election: Election, winners: Allocation) -> Fraction:
-        return Fraction(max(0, int(_rounds(election).deficits(winners).max())), election.voters)
+        deficits = _deficits(election, won_by(election, winners))
+        return Fraction(int(deficits.max(initial=0)), election.voters)
+
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        return _deficits(block, block.won(winners)).max(axis=(0, 1), initial=0) / block.voters  # type: ignore[no-any-return]
 
 
 @attrs.frozen
@@ -115,7 +76,7 @@ class InfluenceGini:
     better: ClassVar[str] = "low"
 
     def measure(self, election: Election, winners: Allocation) -> Fraction:
-        won, counts, voters = _rounds(election).won(winners), election.counts, election.voters
+        won, counts, voters = won_by(election, winners), election.counts, election.voters
         approvers = (won @ counts).tolist()
         scale = math.lcm(*filter(None, approvers))
         total = scale * (len(approvers) - approvers.count(0))
@@ -127,6 +88,17 @@ class InfluenceGini:
         differences = influence[order] @ (sizes * (2 * sizes.cumsum() - sizes - voters))
         return Fraction(int(differences), voters * total) if total else Fraction(0)
 
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        won, n = block.won(winners), block.voters
+        approvers = head_count(won).astype(np.int64)
+        # The sums below are exact, and so are their floats, if they stay within 53 bits.
+        if math.lcm(*range(1, min(n, 50) + 1)) * len(won) * n >= 2**53:
+            approvers = approvers.astype(object)
+        scale = np.lcm.reduce(np.maximum(approvers, 1), axis=0)
+        total = scale * np.count_nonzero(approvers, axis=0)
+        influence = np.einsum("ove,oe->ev", won, scale // np.maximum(approvers, 1))
+        return gini(influence, total)
+
 
 @attrs.frozen
 class DrySpell:
@@ -136,8 +108,13 @@ class DrySpell:
     better: ClassVar[str] = "low"
 
     def measure(self, election: Election, winners: Allocation) -> Fraction:
-        rounds = _rounds(election)
-        won = rounds.won(winners)
-        losses = ((rounds.best_support > 0) > won).cumsum(axis=0)
-        at_last_win = np.maximum.accumulate(losses * won, axis=0)
-        return Fraction(int((losses - at_last_win).max()))
+        return Fraction(int(_dry_spells(election, won_by(election, winners))))
+
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        return _dry_spells(block, block.won(winners))
+
+
+def _dry_spells(source: Election | Block, won: Array) -> Array:
+    losses = _running(np.add, ((best_support(source) > 0) > won).astype(np.int16))
+    at_last_win = _running(np.maximum, losses * won)
+    return (losses - at_last_win).max(axis=(0, 1))  # type: ignore[no-any-return]

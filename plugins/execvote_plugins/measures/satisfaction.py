@@ -1,13 +1,17 @@
 """Measures of how many winners the voters approve."""
 
+import math
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, ClassVar
 
 import attrs
+import numpy as np
 from attrs.validators import ge, le
 
-from execvote import Allocation, Election
+from execvote import Allocation, Block, Election
+from execvote.host import Winners
+from execvote_plugins.toolkit.arrays import Array, wins
 
 
 @attrs.frozen
@@ -22,6 +26,9 @@ class Satisfaction:
         total = sum(approvals[pair] for pair in winners.items() if pair[1] is not None)
         return Fraction(total, election.voters * len(election.offices))
 
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        return wins(block, winners).sum(axis=0) / (block.voters * len(winners))  # type: ignore[no-any-return]
+
 
 @attrs.frozen
 class Unrepresented:
@@ -33,6 +40,9 @@ class Unrepresented:
     def measure(self, election: Election, winners: Allocation) -> Fraction:
         return Fraction(election.size(election.satisfaction(winners)[0]), election.voters)
 
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        return (wins(block, winners) == 0).mean(axis=0)  # type: ignore[no-any-return]
+
 
 @attrs.frozen
 class AllRepresented:
@@ -43,6 +53,9 @@ class AllRepresented:
 
     def measure(self, election: Election, winners: Allocation) -> Fraction:
         return Fraction(not election.satisfaction(winners)[0])
+
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        return wins(block, winners).all(axis=0)  # type: ignore[return-value]
 
 
 @attrs.frozen
@@ -62,3 +75,7 @@ class SatisfactionQuantile:
         needed = max(Fraction(1), self.q * election.voters)
         least = next(s for s, voters in enumerate(at_most) if voters >= needed)
         return Fraction(least, len(election.offices))
+
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        needed = max(1, math.ceil(self.q * block.voters))
+        return np.sort(wins(block, winners), axis=0)[needed - 1] / len(winners)  # type: ignore[no-any-return]

@@ -5,8 +5,11 @@ from fractions import Fraction
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from execvote import Allocation, Election
+from execvote import Allocation, Block, Election
+from execvote.host import Winners
+from execvote_plugins.toolkit.arrays import Array, wins
 
 
 def _shares(election: Election, winners: Allocation) -> list[tuple[Fraction, int]]:
@@ -33,6 +36,9 @@ class Utility:
             / election.voters
         )
 
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        return wins(block, winners).sum(axis=0) / (block.voters * len(winners))  # type: ignore[no-any-return]
+
 
 @attrs.frozen
 class Gini:
@@ -49,3 +55,14 @@ class Gini:
             total += voters * share
             poorer += voters
         return differences / (election.voters * total) if total else Fraction(0)
+
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        own = wins(block, winners)
+        return gini(own.T, own.sum(axis=0))
+
+
+def gini(values: Array, total: Array) -> Array:
+    """The Gini coefficient of each row of whole `values`, given the row's `total`."""
+    n = values.shape[1]
+    differences = np.sort(values) @ np.arange(1 - n, n, 2)
+    return (differences / (n * np.maximum(total, 1))).astype(float)  # type: ignore[no-any-return]

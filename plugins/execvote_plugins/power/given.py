@@ -1,5 +1,6 @@
 """Power that the spec or the file states."""
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from numpy.random import Generator as Random
 
 Values = tuple[Fraction, ...] | dict[str, Fraction]
+
+_MOST_DIGITS = 4000  # Python writes no number of over 4,300
 
 
 def _resolved(values: Values, slate: Slate) -> list[Fraction]:
@@ -67,6 +70,30 @@ class Objective:
         if self.values is None:
             return election
         return election.with_power(_resolved(self.values, election.slate))
+
+
+@attrs.frozen
+class Decay:
+    """Office j, from 0, is worth `ratio`^j to everyone: years that matter less the later they come.
+
+    The seats of one office are worth the same.
+    """
+
+    name: ClassVar[str] = "decay"
+
+    ratio: Fraction = attrs.field(default=Fraction(9, 10), validator=attrs.validators.ge(0))
+
+    def validate(self, slate: Slate) -> None:
+        digits = math.log10(max(self.ratio.as_integer_ratio())) * (len(slate.declared) - 1)
+        if digits > _MOST_DIGITS:
+            raise InputError(
+                f"the last office's power would have over {_MOST_DIGITS:,} digits. "
+                "Use a simpler ratio, or fewer offices."
+            )
+
+    def assign(self, election: Election, rng: "Random") -> Election:
+        offices = range(len(election.slate.declared))
+        return election.with_power([Fraction(self.ratio) ** j for j in offices])
 
 
 @attrs.frozen

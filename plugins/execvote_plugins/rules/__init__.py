@@ -10,8 +10,6 @@ from execvote_plugins.rules.local_search import LocalSearchPav
 from execvote_plugins.rules.pav import Leximin, MaxNash, Pav, Thiele
 from execvote_plugins.rules.perpetual import (
     PerpetualConsensus,
-    PerpetualEquality,
-    PerpetualNash,
     PerpetualQuota,
     PerpetualReset,
     PerpetualUnitCost,
@@ -20,6 +18,7 @@ from execvote_plugins.rules.phragmen import Phragmen, PowerPhragmen
 from execvote_plugins.rules.power_pav import GreedyPowerPav
 from execvote_plugins.rules.power_search import LocalSearchPowerPav
 from execvote_plugins.rules.quota import GreedyCc, GreedyGjr
+from execvote_plugins.rules.worst_off import GreedyOwa, PerpetualEquality, PerpetualNash
 
 
 @hookimpl
@@ -51,4 +50,5 @@ def execvote_rules() -> list[type[Rule]]:
         Leximin,
         PowerPhragmen,
         LocalSearchPowerPav,
+        GreedyOwa,
     ]

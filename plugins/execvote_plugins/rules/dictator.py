@@ -3,8 +3,11 @@
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from execvote import Candidate, Context, Count, Election, Outcome
+from execvote import Block, Candidate, Context, Count, Election, Outcome
+from execvote.host import Winners
+from execvote_plugins.toolkit.arrays import Array, first, head_count
 
 
 @attrs.frozen
@@ -29,6 +32,19 @@ class RandomSerialDictator:
                     note = "Voters who were drawn at random chose her."
                 count.seat(left[0], election.approvals[left[0]], unit="approvals", note=note)
         return count.outcome()
+
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        offices, width = block.marks.shape[:2]
+        draws = np.array([rng.random(offices * (width - 1)) for rng in block.rngs()])
+        used, winners = np.zeros(len(block), np.intp), []
+        for marks, left in zip(block.marks, block.approvals > 0, strict=True):
+            while (undecided := np.flatnonzero(left.sum(axis=0) > 1)).size:
+                draw = draws[undecided, used[undecided]]
+                own = marks.take(undecided, axis=2), left.take(undecided, axis=1)
+                left[:, undecided] = _all_narrowed(*own, draw)
+                used[undecided] += 1
+            winners.append(first(left))
+        return np.array(winners)
 
 
 def _narrowed(election: Election, context: Context, left: list[Candidate]) -> list[Candidate]:
@@ -57,3 +73,19 @@ def _narrowed(election: Election, context: Context, left: list[Candidate]) -> li
                 pool ^= approving
                 place -= voters
     return kept
+
+
+def _all_narrowed(marks: Array, left: Array, draw: Array) -> Array:
+    """As `_narrowed`, in many elections, each with its own `draw`."""
+    marks = marks & left[:, None]
+    pool = marks.any(axis=0) & ~(marks | ~left[:, None]).all(axis=0)
+    size, ranks = head_count(pool), left.cumsum(axis=0)
+    kept = left & (ranks == 1 + (draw * ranks[-1]).astype(np.intp)) & (size == 0)
+    place = (draw * size).astype(np.intp)
+    for candidate, group in enumerate(marks):
+        voters = head_count(pool & group)
+        keeps = place < voters
+        pool &= group == keeps
+        place -= voters * ~keeps
+        kept[candidate] |= keeps
+    return kept  # type: ignore[no-any-return]

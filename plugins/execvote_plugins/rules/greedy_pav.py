@@ -46,8 +46,9 @@ class GreedyThiele(ThieleWeights, Reweighting):
 
     `weights` are those of a voter who approves 0, 1, 2, ... of the winners so far. The last one
     holds from there on: [1, 0] counts only voters without a winner, and [1] is independent. Or
-    give `step`, for the weight 1/(1 + step·s). With neither they are 1, 1/2, 1/3, ..., as in
-    greedy-pav. With `in_order`, the offices are filled in their declared order.
+    give `step`, for the weight 1/(1 + step·s), or `exponent`, for 1/(1 + s)^exponent, to 12 digits
+    if the exponent is not whole. By default they are 1, 1/2, 1/3, ..., as in greedy-pav. With
+    `in_order`, the offices are filled in their declared order.
     """
 
     name: ClassVar[str] = "greedy-thiele"

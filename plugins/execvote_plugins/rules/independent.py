@@ -3,8 +3,10 @@
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from execvote import Context, Count, Election, Guarantee, Outcome
+from execvote import Block, Context, Count, Election, Guarantee, Outcome
+from execvote.host import Winners
 from execvote_plugins.rules import proofs
 
 
@@ -25,6 +27,14 @@ class Independent:
         count = Count(election, context)
         seat_most_approved(election, count)
         return count.outcome()
+
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        return most_approved(block)
+
+
+def most_approved(block: Block) -> Winners:
+    """Each office's most approved candidate, in each election of `block`."""
+    return np.where(block.approvals.any(axis=1), block.approvals.argmax(axis=1), Block.VACANT)
 
 
 def seat_most_approved(election: Election, count: Count, note: str = "") -> None:

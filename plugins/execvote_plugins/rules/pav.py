@@ -109,7 +109,8 @@ class Thiele(ThieleWeights, _Optimum):
     """As pav, where a voter with s winners adds up the first s of any weights.
 
     The last of `weights` holds from there on, so [1, 0] is Chamberlin-Courant. Or give `step`, for
-    the weights 1, 1/(1 + step), 1/(1 + 2·step), ... With neither the rule is pav.
+    the weights 1, 1/(1 + step), 1/(1 + 2·step), ..., or `exponent`, as for greedy-thiele. By
+    default the rule is pav.
     """
 
     name: ClassVar[str] = "thiele"

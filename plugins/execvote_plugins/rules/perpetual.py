@@ -1,18 +1,25 @@
 """Lackner's perpetual rules: the offices in order, with voters who remember how they fared."""
 
 import math
-import operator
-from collections import Counter
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from execvote import Candidate, Count, Guarantee
-from execvote_plugins.rules import products, proofs
+from execvote import Block, Candidate, Context, Count, Election, Guarantee, NotApplicable, Outcome
+from execvote.host import Winners
+from execvote_plugins.rules import proofs
 from execvote_plugins.toolkit import Stateful, VoterStates
-from execvote_plugins.toolkit.stateful import Approvers
+from execvote_plugins.toolkit.arrays import (
+    approvers,
+    best_support,
+    head_count,
+    highest,
+    require_inherited,
+    weigh,
+    whole_type,
+)
 
-_IN_ORDER = (*proofs.BY_ROUNDS, proofs.ONLINE)
 _BY_UPPER_QUOTA = Guarantee(
     "simple-proportionality",
     proof="No party of p voters gets more than its upper quota, which is p, and all n offices are "
@@ -25,13 +32,8 @@ class _Weighted(Stateful):
 
     __slots__ = ()
 
-    def score(self, approvers: Approvers) -> int:
-        return sum(weight * voters for weight, voters in approvers if weight > 0)
-
-    def choose(self, voters: VoterStates, contenders: list[Candidate], count: Count) -> Candidate:
-        if type(self).score is not _Weighted.score:  # a subclass's own score has no short cut
-            return super().choose(voters, contenders, count)
-        return count.seat_highest(voters.weigh(contenders), contenders, scale=voters.scale)
+    def weight(self, state: int) -> int:
+        return state if state > 0 else 0
 
 
 @attrs.frozen
@@ -42,7 +44,7 @@ class PerpetualUnitCost(_Weighted):
     """
 
     name: ClassVar[str] = "perpetual-unit-cost"
-    guarantees: ClassVar[tuple[Guarantee, ...]] = _IN_ORDER
+    guarantees: ClassVar[tuple[Guarantee, ...]] = proofs.IN_ORDER
     resumes: ClassVar[bool] = True
     start: ClassVar[int] = 1
 
@@ -55,7 +57,7 @@ class PerpetualReset(_Weighted):
     """As perpetual-unit-cost, but a voter's weight returns to 1 whenever she wins."""
 
     name: ClassVar[str] = "perpetual-reset"
-    guarantees: ClassVar[tuple[Guarantee, ...]] = _IN_ORDER
+    guarantees: ClassVar[tuple[Guarantee, ...]] = proofs.IN_ORDER
     start: ClassVar[int] = 1
 
     def update(self, state: int, won: bool) -> int:
@@ -72,7 +74,7 @@ class PerpetualConsensus(_Weighted):
 
     name: ClassVar[str] = "perpetual-consensus"
     guarantees: ClassVar[tuple[Guarantee, ...]] = (
-        *_IN_ORDER,
+        *proofs.IN_ORDER,
         Guarantee(
             "upper-quota",
             proof="At office t of a party list, a party of p voters with s offices weighs p·t − "
@@ -91,9 +93,23 @@ class PerpetualConsensus(_Weighted):
         net = one - price * finer // payers
         voters.update(lambda w, won: w * finer + (net if won and w > 0 else one), winner)
 
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        require_inherited(self, PerpetualConsensus, "weight", "score", "choose", "settle")
+        n, one = block.voters, math.lcm(*range(1, min(block.voters, 50) + 1))
+        # The weights add up to at most n·k, and none is below -n.
+        if one * n * (n + len(block.marks)) >= 2**63:
+            raise NotApplicable("the voters are too many for its weights to fit 64 bits.")
+        weights, winners = np.full((n, len(block)), self.start * one), []
+        for marks, standing in zip(block.marks, block.approvals > 0, strict=True):
+            winners.append(highest(weigh(marks, np.maximum(weights, 0)), standing))
+            paying = approvers(marks, winners[-1]) & (weights > 0)
+            part = n * one // np.maximum(head_count(paying), 1).astype(np.int64)
+            weights += one * (winners[-1] >= 0) - paying * part
+        return np.array(winners)
+
 
 @attrs.frozen
-class PerpetualQuota(_Weighted):
+class PerpetualQuota:
     """Fill the offices in order. A voter weighs as much as she is short of her quota.
 
     Each office, this one included, adds to her quota the share of all voters who approve her most
@@ -117,112 +133,25 @@ class PerpetualQuota(_Weighted):
         _BY_UPPER_QUOTA,
     )
 
-    def choose(self, voters: VoterStates, contenders: list[Candidate], count: Count) -> Candidate:
-        election = voters.election
-        voters.scale, approvals = election.voters, election.approvals
-        standing = election.standing[contenders[0].office]
-        voters.update_by_best(operator.add, {c: approvals[c] for c in standing})
-        return super().choose(voters, contenders, count)
+    def elect(self, election: Election, context: Context) -> Outcome:
+        count, n, column = Count(election, context), election.voters, election.slate.column
+        kind = np.result_type(np.int64, whole_type(n * n * len(election.offices)))
+        marks, counts = election.marks.T, election.counts.astype(kind)
+        short = np.zeros(len(counts), kind)  # in n-ths of a winner
+        for office, gained in zip(election.offices, best_support(election), strict=True):
+            if contenders := count.contenders_for(office.name):
+                short += gained
+                own = marks.take([column[c] for c in contenders], axis=0)
+                scores = own.dot(np.maximum(short, 0) * counts).tolist()
+                short -= n * marks[column[count.seat_highest(scores, contenders, scale=n)]]
+        return count.outcome()
 
-    def settle(self, voters: VoterStates, winner: Candidate) -> None:
-        one = voters.scale
-        voters.update(lambda short, won: short - one if won else short, winner)
-
-
-class _ByWinners(Stateful):
-    """A voter's state is the number of winners whom she approves."""
-
-    __slots__ = ()
-
-    resumes: ClassVar[bool] = True
-
-    def update(self, state: int, won: bool) -> int:
-        return state + won
-
-
-@attrs.frozen
-class PerpetualEquality(_ByWinners):
-    """Fill the offices in order, each with the candidate of most voters who have no winner yet.
-
-    Of equals it takes the one with most approvers who have one winner, then two, and so on.
-    """
-
-    name: ClassVar[str] = "perpetual-equality"
-    guarantees: ClassVar[tuple[Guarantee, ...]] = (*_IN_ORDER, proofs.NEW_VOTERS_FIRST)
-
-    def choose(self, voters: VoterStates, contenders: list[Candidate], count: Count) -> Candidate:
-        scores = []
-        for contender in contenders:
-            having = [0] * (len(count.winners) + 1)
-            for winners, number in voters.approving(contender):
-                having[winners] += number
-            while not having[-1]:  # this changes no comparison, and keeps the record short
-                having.pop()
-            scores.append(tuple(having))
-        note = "The numbers count those who have 0, 1, 2, ... winners so far."
-        return count.seat_highest(scores, contenders, unit="approvals", note=note)
-
-
-@attrs.frozen
-class PerpetualNash(_ByWinners):
-    """Fill the offices in order, each so that the product of the voters' winners grows most.
-
-    First count a candidate's approvers who have no winner yet. Of equals, take the highest
-    product of (s + 1)/s over her other approvers, where s is a voter's number of winners.
-    """
-
-    name: ClassVar[str] = "perpetual-nash"
-    guarantees: ClassVar[tuple[Guarantee, ...]] = (
-        *_IN_ORDER,
-        proofs.NEW_VOTERS_FIRST,
-        proofs.NASH_SHARES,
-    )
-
-    def choose(self, voters: VoterStates, contenders: list[Candidate], count: Count) -> Candidate:
-        if voters.election.voters <= products.WRITTEN_OUT:
-            (scores, scale), second = _in_full(voters, contenders), "the factor"
-        else:
-            (scores, scale), second = _by_logarithm(voters, contenders), "the log of the factor"
-        note = (
-            f"The first number counts her voters who have no winner yet. The second is {second} by "
-            "which she raises the product of the others' numbers of winners."
-        )
-        return count.seat_highest(scores, contenders, scale=scale, note=note)
-
-
-def _in_full(voters: VoterStates, contenders: list[Candidate]) -> tuple[list[tuple[int, int]], int]:
-    """The scores of perpetual-nash as whole multiples of 1/scale, and that scale."""
-    scores, scale = [], 1
-    for contender in contenders:
-        new, after, before = 0, 1, 1
-        for winners, number in voters.approving(contender):
-            if not winners:
-                new += number
-            elif number == 1:
-                after *= winners + 1
-                before *= winners
-            else:
-                after *= (winners + 1) ** number
-                before *= winners**number
-        scores.append((new, after, before))
-        scale = math.lcm(scale, before)
-    return [(new * scale, after * (scale // before)) for new, after, before in scores], scale
-
-
-def _by_logarithm(
-    voters: VoterStates, contenders: list[Candidate]
-) -> tuple[list[tuple[int, int]], int]:
-    """As `_in_full`, with each product's logarithm in its place."""
-    newcomers, factors = [], []
-    for contender in contenders:
-        new, factor = 0, Counter[int]()
-        for winners, number in voters.approving(contender):
-            if winners:
-                factor[winners + 1] += number
-                factor[winners] -= number
-            else:
-                new += number
-        newcomers.append(new)
-        factors.append(factor)
-    logs, scale = products.logarithms(factors)
-    return [(new * scale, log) for new, log in zip(newcomers, logs, strict=True)], scale
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        n, winners = block.voters, []
+        short = np.zeros((n, len(block)), whole_type(n * n * len(block.marks)))
+        offices = zip(block.marks, block.approvals > 0, best_support(block), strict=True)
+        for marks, standing, gained in offices:
+            short += gained
+            winners.append(highest(weigh(marks, np.maximum(short, 0)), standing))
+            short -= short.dtype.type(n) * approvers(marks, winners[-1])
+        return np.array(winners)

@@ -120,3 +120,4 @@ NASH_SHARES = Guarantee(
     "above e while s < p, and below e from there on. So the n best are the first p of each "
     "party.",
 )
+IN_ORDER = (*BY_ROUNDS, ONLINE)

@@ -6,10 +6,14 @@ from fractions import Fraction
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from execvote import Context, Count, Election, Guarantee, NotApplicable
+from execvote import Block, Context, Count, Election, Guarantee, NotApplicable
+from execvote.host import Winners
 from execvote_plugins.rules import proofs
 from execvote_plugins.rules.fill import Filling
+from execvote_plugins.rules.independent import most_approved
+from execvote_plugins.toolkit.arrays import approvers, head_count, highest, require_inherited
 
 _PARTIAL_JR = Guarantee(
     "partial-jr",
@@ -38,6 +42,10 @@ class GreedyGjr(Filling):
         equal = {office.name: Fraction(1) for office in election.offices}
         _serve_by_quota(election, context, count, equal)
 
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        require_inherited(self, GreedyGjr, "serve")
+        return _elect_by_quota(block, self.fill)
+
 
 @attrs.frozen
 class GreedyCc(Filling):
@@ -64,6 +72,10 @@ class GreedyCc(Filling):
             )
         _serve_by_quota(election, context, count, election.power)
 
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        require_inherited(self, GreedyCc, "serve")
+        return _elect_by_quota(block, self.fill)
+
 
 def _serve_by_quota(
     election: Election, context: Context, count: Count, power: Mapping[str, Fraction]
@@ -81,3 +93,19 @@ def _serve_by_quota(
             enough, list(enough), unit="approvals", note="Only voters without a winner count."
         )
         waiting &= ~election.approvers[winner]
+
+
+def _elect_by_quota(block: Block, fill: str) -> Winners:
+    if fill == "random":
+        raise NotApplicable("it fills at random.")
+    offices, width, voters, elections = block.marks.shape
+    marks, winners = block.marks.reshape(-1, voters, elections), most_approved(block)
+    waiting, unfilled = np.ones((voters, elections), np.bool_), np.ones(winners.shape, np.bool_)
+    while True:
+        support = head_count(marks & waiting)
+        chosen = highest(support, unfilled.repeat(width, axis=0) & (support * offices >= voters))
+        if not (going := np.flatnonzero(chosen >= 0)).size:
+            return winners
+        office, place = np.divmod(chosen[going], width)
+        winners[office, going], unfilled[office, going] = place, False
+        waiting &= ~approvers(marks, chosen)

@@ -36,7 +36,7 @@ class Lp:
     )
 
     def find(self, target: Target) -> Election | None:
-        if (rule := as_reweighting(target.rule)) is None:
+        if (rule := as_reweighting(target.rule, _OFFICE_LIMIT)) is None:
             raise NotApplicable(
                 "the rule is not built on Reweighting, or has its own elect, so no weights tell "
                 "what it does"

@@ -3,15 +3,20 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from types import MethodType
-from typing import ClassVar
+from typing import Any, ClassVar
 
+import attrs
 import numpy as np
 
-from execvote import Candidate, Context, Count, Election, Outcome
-from execvote.host import exact, promote
+from execvote import Block, Candidate, Context, Count, Election, Outcome
+from execvote.host import Winners, promote
+from execvote_plugins.toolkit.arrays import inherits, require_inherited
+from execvote_plugins.toolkit.automata import elect_automata, rational
+from execvote_plugins.toolkit.stateful import Stateful
 
 _SMALL = 20_000  # ballots × candidates up to which one matrix product beats counting bits
+_MANY_OFFICES = 30  # from here on, scores have so many digits that few should be worked out
+_MOST_FLOATS = 4_000_000
 
 
 class Reweighting:
@@ -34,7 +39,7 @@ class Reweighting:
     def elect(self, election: Election, context: Context) -> Outcome:
         """The outcome of `election`. To override this is to lose the hand count and `lp`."""
         count = Count(election, context)
-        ratios = [_ratio(self.weight(s)) for s in range(len(election.offices))]
+        ratios = [rational(self.weight(s)).as_integer_ratio() for s in range(len(election.offices))]
         scale = math.lcm(*(denominator for _, denominator in ratios))
         weights = [numerator * scale // denominator for numerator, denominator in ratios]
         small = len(election.counts) * len(election.slate.columns) <= _SMALL
@@ -46,25 +51,74 @@ class Reweighting:
         rounds: Iterator[list[Candidate]]
         if self.in_order:
             rounds = filter(None, map(count.contenders_for, election.slate.declared_as))
+        elif _can_narrow(election, context, weights):
+            rounds = _front_runners(election, count, weights)
         else:
             rounds = iter(lambda: count.contenders, [])
         for contenders in rounds:
             voters.reward(count.seat_highest(voters.scores(contenders), contenders, scale=scale))
         return count.outcome()
 
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        """The winners of all elections of `block`."""
+        require_inherited(self, Reweighting, "elect")
+        return elect_automata(block, context, self.weight, in_order=self.in_order)
 
-def as_reweighting(rule: object) -> Reweighting | None:
+
+def as_reweighting(rule: object, offices: int | None = None) -> Reweighting | None:
     """`rule` if its weights are all there is to it, and else None.
 
     Whatever reasons from the weights must ask here: a rule with its own `elect` may do anything.
+    Whoever needs only so many `offices` also gets a `Stateful` rule that gives `weight`, if up to
+    there a lost office changes no state.
     """
-    if isinstance(rule, Reweighting) and rule.elect == MethodType(Reweighting.elect, rule):
+    if isinstance(rule, Reweighting) and inherits(rule, Reweighting, "elect"):
         return rule
-    return None
+    if not (offices and isinstance(rule, Stateful) and rule.by_weight):
+        return None
+    states = [rule.start]
+    while len(states) < offices:
+        if rule.update(states[-1], False) != states[-1]:
+            return None
+        states.append(rule.update(states[-1], True))
+    return _Listed([Fraction(rational(rule.weight(state))) for state in states])
 
 
-def _ratio(weight: object) -> tuple[int, int]:
-    return (weight if type(weight) is Fraction else exact(weight)).as_integer_ratio()
+@attrs.frozen
+class _Listed(Reweighting):
+    weights: list[Fraction]
+    in_order: ClassVar[bool] = True
+
+    def weight(self, winners: int) -> Fraction:
+        return self.weights[winners]
+
+
+def _can_narrow(election: Election, context: Context, weights: list[int]) -> bool:
+    if len(weights) < _MANY_OFFICES or context.steer or election.slate.stands_twice:
+        return False
+    return len(election.counts) * len(election.slate.columns) <= _MOST_FLOATS
+
+
+def _front_runners(
+    election: Election, count: Count, weights: list[int]
+) -> Iterator[list[Candidate]]:
+    """For each round of `count`, the contenders whom floats cannot tell from the best."""
+    slate, marks, largest = election.slate, election.marks.T, max(map(abs, weights)) or 1
+    votes, rough = marks * election.counts.astype(float), np.array([w / largest for w in weights])
+    wins, out = np.zeros(len(election.counts), np.intp), np.where(marks.any(axis=1), 0, np.inf)
+    settled = list(count.winners)
+    while True:
+        for office in settled:
+            out[[slate.column[c] for c in election.standing[office]]] = np.inf
+            if (name := count.winners[office]) is not None:
+                wins += marks[slate.column[Candidate(office, name)]]
+        if out.all():
+            return
+        own: Any = rough[wins]
+        margin = (np.abs(own) @ election.counts) * len(wins) * 2.0**-49 + 1e-290
+        scores = votes @ own - out
+        yield [slate.columns[c] for c in np.flatnonzero(scores >= scores.max() - margin)]
+        settled = [next(reversed(count.winners))]
 
 
 class _ByLevel:

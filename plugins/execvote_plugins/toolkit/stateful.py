@@ -1,6 +1,7 @@
 """The base of the rules in which each voter carries a state from one office to the next."""
 
 import itertools
+import math
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -8,10 +9,14 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from execvote import Candidate, Context, Count, Election, Outcome
+from execvote import Block, Candidate, Context, Count, Election, NotApplicable, Outcome
+from execvote.host import Winners
+from execvote_plugins.toolkit.arrays import inherits
+from execvote_plugins.toolkit.automata import elect_automata, rational
 
 Approvers: TypeAlias = Iterable[tuple[Any, int]]
 Score: TypeAlias = int | Fraction | tuple[int | Fraction, ...]
+_Change: TypeAlias = Callable[[Any, Any], Hashable]
 
 _FEW_BALLOTS = 150  # up to here it costs more to merge equal states than to keep each ballot's
 
@@ -19,9 +24,10 @@ _FEW_BALLOTS = 150  # up to here it costs more to merge equal states than to kee
 class Stateful:
     """Fill the offices in order, by scores that depend on a state that each voter carries.
 
-    Write `start`, `score` and `update`. A state is any hashable value, such as a number or a
+    Write `start`, `weight` and `update`. A state is any hashable value, such as a number or a
     tuple. Voters in the same state are handled together, so the methods must depend on their
-    arguments alone. A vacant office changes no state.
+    arguments alone. A vacant office changes no state. Where a score is no sum of weights, write
+    `score` in place of `weight`; experiments then count one election at a time.
 
     Set `resumes = True` only if a state does not depend on the order in which offices were filled.
     """
@@ -31,12 +37,16 @@ class Stateful:
     start: ClassVar[Hashable] = 0
     """Every voter's state before the first office."""
 
+    def weight(self, state: Any) -> int | Fraction:
+        """What a voter in this `state` adds to the score of each candidate whom she approves."""
+        raise NotImplementedError
+
     def score(self, approvers: Approvers) -> Score:
         """A candidate's score: a whole number, a fraction, or a tuple of them. The highest wins.
 
         `approvers` is a list of pairs (state, number of her approvers). A state may recur.
         """
-        raise NotImplementedError
+        return sum(rational(self.weight(state)) * voters for state, voters in approvers)
 
     def update(self, state: Any, won: bool) -> Hashable:
         """A voter's `state` after an office. She has `won` if she approves its winner."""
@@ -47,7 +57,10 @@ class Stateful:
 
         Override this where a score needs more than the states of the candidate's own `voters`.
         """
-        scores = [self.score([*voters.approving(contender)]) for contender in contenders]
+        if type(self).score is Stateful.score:  # the same, with one call for each state
+            scores = voters.weigh(contenders, self.weight)
+        else:
+            scores = [self.score([*voters.approving(contender)]) for contender in contenders]
         return count.seat_highest(scores, contenders, scale=voters.scale)
 
     def settle(self, voters: "VoterStates", winner: Candidate) -> None:
@@ -70,6 +83,22 @@ class Stateful:
                 self.settle(voters, self.choose(voters, contenders, count))
         return count.outcome()
 
+    @property
+    def by_weight(self) -> bool:
+        """Whether `start`, `weight` and `update` are all there is to the rule."""
+        return inherits(self, Stateful, "score", "choose", "settle", "elect")
+
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        """The winners of all elections of `block`."""
+        if not self.by_weight:
+            raise NotApplicable("it has its own score, choose or settle.")
+        return elect_automata(block, context, self.weight, self.update, self.start)
+
+
+def above_zero(state: Any) -> Any:
+    """The weight of a voter whose `state` is her weight, where one below 0 counts as 0."""
+    return state if state > 0 else 0
+
 
 class VoterStates:
     """The states of all voters of `election`, during a count by a `Stateful` rule."""
@@ -78,14 +107,26 @@ class VoterStates:
         self.election = election
         self.scale = 1
         """What scores are divided by. A rule may raise it, to keep its states whole numbers."""
+        self._states: list[Any] = []
 
     def approving(self, candidate: Candidate) -> Approvers:
         """The pairs that `Stateful.score` gets for `candidate`, as an iterator: read it once."""
         raise NotImplementedError
 
-    def weigh(self, candidates: Iterable[Candidate]) -> list[Any]:
-        """For each of `candidates`, the sum of those of her approvers' states that are above 0."""
-        return [sum(w * n for w, n in self.approving(each) if w > 0) for each in candidates]
+    def weigh(
+        self, candidates: Iterable[Candidate], weight: Callable[[Any], Any] = above_zero
+    ) -> list[Any]:
+        """For each of `candidates`, the sum of the `weight` of her approvers' states.
+
+        By default that is the state itself, where it is above 0.
+        """
+        weights = list(map(weight, self._states))
+        if set(map(type, weights)) == {int}:
+            return self._sums(candidates, weights)
+        ratios = [rational(each).as_integer_ratio() for each in weights]
+        scale = math.lcm(*(below for _, below in ratios))
+        sums = self._sums(candidates, [above * (scale // below) for above, below in ratios])
+        return [Fraction(total, scale) for total in sums]
 
     def update(self, change: Callable[[Any, bool], Hashable], candidate: Candidate) -> None:
         """Replace each state by `change(state, whether the voter approves candidate)`."""
@@ -98,7 +139,24 @@ class VoterStates:
 
         `best` is the highest `worth` among the candidates whom the voter approves, or 0 if none.
         """
+        rising = sorted(worth, key=worth.__getitem__)
+        best = np.zeros(len(self.election.counts), np.intp)
+        for place, candidate in enumerate(rising, 1):
+            np.maximum(best, place * self._approves(candidate), out=best)
+        self._split(change, [0, *map(worth.__getitem__, rising)], best)
+
+    def _sums(self, candidates: Iterable[Candidate], weights: list[int]) -> list[int]:
+        """As `weigh`, given the weight of each of `_states`."""
         raise NotImplementedError
+
+    def _split(self, change: _Change, values: Sequence[Any], which: Any) -> None:
+        """Replace each state by `change(state, value)`, where `which` has each ballot's index into
+        `values`.
+        """
+        raise NotImplementedError
+
+    def _approves(self, candidate: Candidate) -> Any:
+        return self.election.members(self.election.approvers[candidate])
 
 
 class _ByBallot(VoterStates):
@@ -115,25 +173,16 @@ class _ByBallot(VoterStates):
         classes = zip(self._states, self._counts)  # noqa: B905 (strict doubles the cost of this call)
         return itertools.compress(classes, self._marks[self._column[candidate]])
 
-    def weigh(self, candidates: Iterable[Candidate]) -> list[Any]:
-        votes: list[Any] = list(map(operator.mul, self._states, self._counts))
-        if min(votes) < 0:
-            votes = [vote if vote > 0 else 0 for vote in votes]
+    def _sums(self, candidates: Iterable[Candidate], weights: list[int]) -> list[int]:
+        votes = list(map(operator.mul, weights, self._counts))
         marks, column = self._marks, self._column
         return [sum(itertools.compress(votes, marks[column[each]])) for each in candidates]
 
     def update(self, change: Callable[[Any, bool], Hashable], candidate: Candidate) -> None:
         self._states = list(map(change, self._states, self._marks[self._column[candidate]]))
 
-    def update_by_best(
-        self, change: Callable[[Any, int], Hashable], worth: Mapping[Candidate, int]
-    ) -> None:
-        best, ballots = [0] * len(self._states), range(len(self._states))
-        for candidate in sorted(worth, key=worth.__getitem__):
-            value = worth[candidate]
-            for ballot in itertools.compress(ballots, self._marks[self._column[candidate]]):
-                best[ballot] = value
-        self._states = list(map(change, self._states, best))
+    def _split(self, change: _Change, values: Sequence[Any], which: Any) -> None:
+        self._states = list(map(change, self._states, map(values.__getitem__, which.tolist())))
 
 
 class _ByState(VoterStates):
@@ -145,30 +194,22 @@ class _ByState(VoterStates):
         self._class = np.zeros(len(election.counts), np.intp)
 
     def approving(self, candidate: Candidate) -> Approvers:
-        voters = np.zeros(len(self._states), np.int64)
-        np.add.at(voters, self._class, self.election.counts * self._approves(candidate))
-        sizes = voters.tolist()
+        sizes = self._sizes(candidate)
         return itertools.compress(zip(self._states, sizes, strict=True), sizes)
 
     def update(self, change: Callable[[Any, bool], Hashable], candidate: Candidate) -> None:
         self._split(change, (False, True), self._approves(candidate))
 
-    def update_by_best(
-        self, change: Callable[[Any, int], Hashable], worth: Mapping[Candidate, int]
-    ) -> None:
-        rising = sorted(worth, key=worth.__getitem__)
-        best = np.zeros(len(self._class), np.intp)
-        for place, candidate in enumerate(rising, 1):
-            np.maximum(best, place * self._approves(candidate), out=best)
-        self._split(change, [0, *map(worth.__getitem__, rising)], best)
+    def _sums(self, candidates: Iterable[Candidate], weights: list[int]) -> list[int]:
+        return [sum(map(operator.mul, weights, self._sizes(each))) for each in candidates]
 
-    def _split(
-        self, change: Callable[[Any, Any], Hashable], values: Sequence[Any], which: Any
-    ) -> None:
-        """Call `change` once for each state and value that a ballot has, and merge equal results.
+    def _sizes(self, candidate: Candidate) -> list[int]:
+        voters = np.zeros(len(self._states), np.int64)
+        np.add.at(voters, self._class, self.election.counts * self._approves(candidate))
+        return voters.tolist()  # type: ignore[no-any-return]
 
-        `which` has each ballot's index into `values`.
-        """
+    def _split(self, change: _Change, values: Sequence[Any], which: Any) -> None:
+        """Call `change` once for each state and value that occur, and merge equal results."""
         pairs = self._class * len(values) + which
         if (possible := len(self._states) * len(values)) <= 16 * len(pairs):
             found = np.flatnonzero(np.bincount(pairs))
@@ -186,6 +227,3 @@ class _ByState(VoterStates):
         number: dict[Hashable, int] = {}
         self._class = np.array([number.setdefault(s, len(number)) for s in changed])[position]
         self._states = list(number)
-
-    def _approves(self, candidate: Candidate) -> Any:
-        return self.election.members(self.election.approvers[candidate])

@@ -32,7 +32,7 @@ def weights_of(rule: object, offices: int) -> tuple[tuple[Fraction, ...], bool]:
 
     Raises `NotApplicable` for a rule of which no certificate can speak.
     """
-    if (base := as_reweighting(rule)) is None:
+    if (base := as_reweighting(rule, offices)) is None:
         raise NotApplicable(
             "a certificate needs a rule that is built on Reweighting and has no elect of its own."
         )
