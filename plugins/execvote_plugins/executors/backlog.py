@@ -46,11 +46,12 @@ class Backlog:
         if crash.warning:
             logging.getLogger("execvote").warning(crash.warning)
         crashes = (*ticket.crashes, crash)
-        if crashes.count(crash) < crash.proof:
+        if crashes.count(crash) < crash.repeats_before_blame:
             self.put_back(Ticket(ticket.job, crashes))
         elif crash.step is None:
+            times = f"{crash.repeats_before_blame} times"
             raise PluginError(
-                f"a job {crash.cause.rstrip('.')} {crash.proof} times, outside any plugin's call. "
+                f"a job {crash.cause.rstrip('.')} {times}, outside any plugin's call. "
                 "Check the machine's memory and limits, then run the same command again."
             )
         else:
