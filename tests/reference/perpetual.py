@@ -67,6 +67,17 @@ def perpetual_equality(tally):
     _by_winners(tally, lambda have: tuple(have.count(s) for s in range(max(have) + 1)))
 
 
+def greedy_owa(tally, top):
+    def score(office, name):
+        line = sorted(tally.satisfaction(v) + (name in v.approves[office]) for v in tally.voters)
+        counted = max(0, tally.n - top)
+        return sum(line[:counted]), *line[counted:]
+
+    for office in tally.offices:
+        if pairs := tally.standing(office):
+            tally.elect({pair: score(*pair) for pair in pairs})
+
+
 def dictator_chances(tally, office):
     """Each candidate's chance of `office`, over every order of the voters."""
     chances = Counter()

@@ -90,23 +90,35 @@ def participation(election, count):
                 yield changed
 
 
-def _free_rides(election, count):
+def _free_rides(election, count, move="unmark"):
+    """Each try: the voter, the changed election, and what she gains by it."""
     table, before = _file(election), count(election)
     for voter, true in enumerate(voters(election)):
         marks = _marks(table["ballots"][voter])
         for winner in marks & _won(election, before):
-            changed = _with_marks(table, voter, marks - {winner})
-            after = count(changed)
-            if winner in _won(election, after) and utility(true, after) > utility(true, before):
-                yield voter, changed
+            ballots = [marks - {winner}]
+            if move == "switch":
+                own = [c for c in election.slate.columns if c.office == winner[0]]
+                ballots = [marks - set(own) | {other} for other in own if other != winner]
+            for ballot in ballots:
+                changed = _with_marks(table, voter, ballot)
+                if winner in _won(election, after := count(changed)):
+                    yield voter, changed, utility(true, after) - utility(true, before)
+                    break
 
 
 def no_free_riding(election, count):
-    return (changed for _, changed in _free_rides(election, count))
+    return (changed for _, changed, gain in _free_rides(election, count) if gain > 0)
 
 
-def free_riders(election, count):
-    return Fraction(len({voter for voter, _ in _free_rides(election, count)}), election.voters)
+def free_riders(election, count, move="unmark", effect="gain"):
+    rides = list(_free_rides(election, count, move))
+    gains = [voter for voter, _, gain in rides if gain > 0]
+    losses = [voter for voter, _, gain in rides if gain < 0]
+    if effect != "risk":
+        return Fraction(len(set(gains if effect == "gain" else losses)), election.voters)
+    risks = [Fraction(losses.count(v), (gains + losses).count(v)) for v in {*gains, *losses}]
+    return sum(risks) / len(risks) if risks else None
 
 
 def strategyproofness(election, count):

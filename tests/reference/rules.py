@@ -68,14 +68,18 @@ def independent(tally):
             tally.elect_by_weight(pairs, lambda voter, office: 1)
 
 
-def thiele_weights(tally, weights=None, step=1):
+def thiele_weights(tally, weights=None, step=1, exponent=None):
+    if exponent is not None and exponent % 1:
+        return [Fraction(f"{(s + 1) ** -exponent:.11e}") for s in range(tally.k)]
+    if exponent is not None:
+        return [Fraction(1, (s + 1) ** exponent) for s in range(tally.k)]
     if weights is None:
         return [1 / (1 + Fraction(step) * s) for s in range(tally.k)]
     return [Fraction(weight) for weight in weights + weights[-1:] * tally.k]
 
 
-def greedy_thiele(tally, weights=None, step=1, in_order=False):
-    padded = thiele_weights(tally, weights, step)
+def greedy_thiele(tally, weights=None, step=1, in_order=False, exponent=None):
+    padded = thiele_weights(tally, weights, step, exponent)
     for office in tally.offices if in_order else [None] * tally.k:
         if pairs := tally.standing(office):
             tally.elect_by_weight(pairs, lambda voter, _: padded[tally.satisfaction(voter)])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
 from execvote import Allocation, Candidate, Election
-from execvote_plugins.toolkit.manipulation import marks_of
+from execvote_plugins.toolkit.recounts import marks_of
 
 _MOST_NAMED = 12
 

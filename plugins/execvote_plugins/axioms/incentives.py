@@ -8,20 +8,30 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from execvote import (
     Allocation,
+    Block,
     Candidate,
     Context,
     Election,
     Guarantee,
     Witness,
     with_counts,
-    with_vote,
 )
+from execvote.harness import Winners
 from execvote_plugins.axioms.about_rules import AboutTheRule, differences, named, one_voter
-from execvote_plugins.toolkit.manipulation import Manipulation, marks_of
-from execvote_plugins.toolkit.recounts import affordable, in_turns
+from execvote_plugins.toolkit.arrays import Array, wins
+from execvote_plugins.toolkit.manipulation import Manipulation, approved, free_rides
+from execvote_plugins.toolkit.recounts import (
+    affordable,
+    in_turns,
+    marks_of,
+    recount_each,
+    require_affordable,
+    revoted,
+)
 
 
 @attrs.frozen
@@ -37,9 +47,17 @@ class Participation(AboutTheRule):
             counts[ballot] -= 1
             if (changed := with_counts(election, counts)) is None:
                 continue
-            if (after := context.recount(changed)) is not None and voters.gains(ballot, after):
+            if (after := context.recount(changed)) is not None and voters.gain(ballot, after) > 0:
                 return _witness(voters, ballot, "stays at home", changed, after)
         return None
+
+    def check_block(self, block: Block, winners: Winners, context: Context) -> Array:
+        require_affordable(block, context, block.voters)
+        holds, each = np.ones(len(block), np.bool_), np.arange(len(block))
+        for voter, before in enumerate(wins(block, winners) if block.voters > 1 else ()):
+            after = context.recount_block(Block(block.slate, np.delete(block.marks, voter, axis=2)))
+            holds &= approved(block, after, np.array(voter), each) <= before
+        return holds
 
 
 @attrs.frozen
@@ -51,11 +69,17 @@ class NoFreeRiding(AboutTheRule):
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:
         voters = Manipulation(election, winners)
         rides = in_turns(zip(itertools.repeat(b), voters.spare_marks(b)) for b in voters.hopeful)
-        for ballot, winner in affordable(election, context, rides, voters.spare_mark_count):
-            if found := voters.free_ride(ballot, winner, context):
+        counts = recount_each(election, winners, context, ((b, [c]) for b, c in rides))
+        total = voters.spare_mark_count(voters.hopeful)
+        for (ballot, (winner,)), after in affordable(election, context, counts, total):
+            if voters.still_wins(winner, after) and voters.gain(ballot, after) > 0:
                 deed = f"takes her mark off {named([winner])}, who wins all the same"
-                return _witness(voters, ballot, deed, *found)
+                return _witness(voters, ballot, deed, revoted(election, ballot, [winner]), after)
         return None
+
+    def check_block(self, block: Block, winners: Winners, context: Context) -> Array:
+        _, _, gains = free_rides(block, winners, context, switch=False)
+        return np.logical_not(gains.any(axis=0))
 
 
 @attrs.frozen
@@ -72,17 +96,17 @@ class Strategyproofness(AboutTheRule):
         voters, columns = Manipulation(election, winners), election.slate.columns
         lies = in_turns(zip(itertools.repeat(b), _flips(voters, b)) for b in voters.hopeful)
         total = len(voters.hopeful) * (2 ** len(columns) - 1)
-        for ballot, flipped in affordable(election, context, lies, total):
-            true = set(marks_of(election, ballot))
-            changed = with_vote(election, ballot, true ^ flipped)
-            if (after := context.recount(changed)) is not None and voters.gains(ballot, after):
-                deeds = {"takes her mark off": flipped & true, "adds a mark for": flipped - true}
+        counts = recount_each(election, winners, context, lies)
+        for (ballot, flipped), after in affordable(election, context, counts, total):
+            if after is not None and voters.gain(ballot, after) > 0:
+                true, lie = set(marks_of(election, ballot)), set(flipped)
+                deeds = {"takes her mark off": lie & true, "adds a mark for": lie - true}
                 deed = ", and ".join(
                     f"{verb} {named(c for c in columns if c in whom)}"
                     for verb, whom in deeds.items()
                     if whom
                 )
-                return _witness(voters, ballot, deed, changed, after)
+                return _witness(voters, ballot, deed, revoted(election, ballot, lie), after)
         return None
 
 

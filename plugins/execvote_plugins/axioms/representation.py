@@ -9,12 +9,15 @@ from collections.abc import Iterator
 from typing import ClassVar, Literal
 
 import attrs
+import numpy as np
 
-from execvote import Allocation, Candidate, Context, Election, Group, Guarantee, Witness
+from execvote import Allocation, Block, Candidate, Context, Election, Group, Guarantee, Witness
+from execvote.harness import Winners
 from execvote.host import plural
-from execvote_plugins.axioms.vacuity import nobody_is_due
+from execvote_plugins.axioms.vacuity import due_groups, nobody_is_due
 from execvote_plugins.axioms.wording import choices
 from execvote_plugins.toolkit import AgreeingGroups, agreement
+from execvote_plugins.toolkit.arrays import Array, require_inherited, wins
 from execvote_plugins.toolkit.remedies import Remedy, approved_by, utility_weights
 
 _ONE = "It asks the same groups for one winner, and each is due at least one."
@@ -47,6 +50,23 @@ class Representation:
             if group:
                 return self._witness(election, group, winners, approvers)
         return None
+
+    def check_block(self, block: Block, winners: Winners, context: Context) -> Array:
+        require_inherited(self, Representation, "vacuous")
+        own = wins(block, winners)
+        if (key := (due_groups, self.unanimous)) not in block.shared:
+            block.shared[key] = due_groups(block, own >= 0, 1, self.unanimous)
+        somebody, maybe = block.shared[key]
+        verdicts = np.select([somebody, maybe], [Block.HOLDS, Block.UNSURE], Block.VACUOUS)
+        # The same voters with a higher due are no easier to find.
+        for due in [1] if self.demand == "one" else (np.unique(own) + 1).tolist():
+            context.check_given_time()
+            pool = (own < due) & maybe & (verdicts != Block.VIOLATED)
+            surely, perhaps = due_groups(block, pool, due, self.unanimous)
+            verdicts[perhaps] = Block.UNSURE
+            if self.demand != "together" or due == 1:
+                verdicts[surely] = Block.VIOLATED
+        return verdicts
 
     def vacuous(self, election: Election, context: Context) -> bool | None:
         return nobody_is_due(election, self.unanimous)

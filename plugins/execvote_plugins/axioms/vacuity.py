@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from execvote import Context, Election, OutOfTime
+from execvote import Block, Context, Election, OutOfTime
 from execvote_plugins.toolkit import AgreeingGroups, agreement
+from execvote_plugins.toolkit.arrays import Array, approvers, head_count, highest
 
 # Vacuity is a footnote to a verdict, so it gets a fixed amount of work and not the time limit.
 _EFFORT = 1e8
@@ -59,3 +60,34 @@ def fewest_offices(election: Election) -> int:
     v = Fraction(int(highest.sum(axis=1).max()), n * n)
     gap = (1 - Fraction(int(approvals.max()), n)) ** 2
     return next((t for t in range(1, len(offices) + 1) if t * v >= v + t * gap), len(offices) + 1)
+
+
+def due_groups(block: Block, pool: Array, due: int, unanimous: bool) -> tuple[Array, Array]:
+    """In which elections some group within `pool` is surely `due` so many, and in which one may be.
+
+    A bound rules groups out, and one greedy try finds them. The rest is for `AgreeingGroups`.
+    """
+    offices, need = len(block.marks), due * block.voters
+    surely, maybe = np.zeros((2, len(block)), np.bool_)
+    left = np.flatnonzero(head_count(pool) * offices >= need)
+    marks, pool = block.marks.take(left, axis=3), pool.take(left, axis=1)
+    counts = np.arange(1, offices + 1)[:, None]
+    allowed = counts >= (offices if unanimous else 1)
+    while left.size:
+        # A group that agrees on t offices is no larger than the t-th best office's best support.
+        support = head_count(marks & pool)
+        possible = allowed & (np.sort(support.max(axis=1), axis=0)[::-1] * counts >= need)
+        strong = support * (possible * counts).max(axis=0) >= need
+        agreeing = (marks & strong[:, :, None]).any(axis=1).sum(axis=0, dtype=np.int16)
+        members = pool & (agreeing > possible.argmax(axis=0))
+        if np.array_equal(members, pool):
+            break
+        alive = np.flatnonzero(head_count(members) * offices >= need)
+        left, marks, pool = left[alive], marks.take(alive, axis=3), members.take(alive, axis=1)
+    maybe[left], agreed = True, np.zeros(len(left), np.intp)
+    for own in marks if left.size else ():
+        support = head_count(own & pool)
+        chosen = highest(support, support * offices >= need)
+        pool, agreed = pool & (approvers(own, chosen) | (chosen < 0)), agreed + (chosen >= 0)
+        surely[left] |= (head_count(pool) * agreed >= need) & allowed[agreed - 1, 0]
+    return surely, maybe

@@ -10,7 +10,7 @@ import numpy as np
 from execvote import Election, Slate
 from execvote_plugins.generators.drawn import Chance, runs, widths
 from execvote_plugins.generators.fresh import PROBABILITY, Fresh
-from execvote_plugins.generators.shares import largest_remainder, parts, valid_shares
+from execvote_plugins.generators.shares import labelled, largest_remainder, parts, valid_shares
 from execvote_plugins.toolkit.arrays import Array
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class Blocs(Fresh):
 
     Shares are relative, and rounded by largest remainder. Blocs share a candidate only when the
     candidates run out. With probability `noise`, an office's part of a ballot is fresh instead;
-    `p` and `choose` are as for `ic`.
+    `p` and `choose` are as for `ic`. The blocs are the groups "1", "2", ...
     """
 
     name: ClassVar[str] = "blocs"
@@ -32,6 +32,9 @@ class Blocs(Fresh):
         default=(Fraction(3, 5), Fraction(2, 5)), validator=valid_shares
     )
     noise: float = attrs.field(default=0.0, validator=PROBABILITY)
+
+    def groups(self, voters: int) -> dict[str, slice]:
+        return labelled(self.shares, voters)
 
     def marks(self, slate: Slate, voters: int, rng: Chance) -> Iterator[Array]:
         loyal = self._loyal(slate)
@@ -44,9 +47,11 @@ class Blocs(Fresh):
         if self.noise:
             return super().generate(slate, voters, rng)
         sizes = np.array(largest_remainder(tuple(self.shares), voters))  # however many they are
-        return Election.from_marks(slate, self._loyal(slate)[sizes > 0], sizes[sizes > 0])
+        marks, counts = self._loyal(slate)[sizes > 0], sizes[sizes > 0]
+        groups = {label: [row] for row, label in enumerate(self.groups(voters))}
+        return Election.from_marks(slate, marks, counts, groups=groups)
 
-    generate_block = Fresh.generate_block
+    generate_block = Fresh.generate_block  # it holds for this `generate` too
 
     def _loyal(self, slate: Slate) -> Array:
         """Each bloc's own ballot."""

@@ -10,7 +10,7 @@ from attrs.validators import ge
 
 from execvote import InputError, Slate
 from execvote_plugins.generators.drawn import Chance, Drawn, nearest, runs
-from execvote_plugins.generators.shares import parts, valid_shares
+from execvote_plugins.generators.shares import labelled, parts, valid_shares
 from execvote_plugins.toolkit.arrays import Array
 
 
@@ -20,6 +20,7 @@ class Camps(Drawn):
 
     `spread` is the standard deviation in each coordinate. Each office has new candidates, uniform
     in [-1, 1]². A voter approves those who are at most `within` times as far as her nearest.
+    The camps are the groups "1", "2", ...
     """
 
     name: ClassVar[str] = "camps"
@@ -37,6 +38,9 @@ class Camps(Drawn):
                 f"there are {len(self.shares)} shares and {len(self.centres)} centres. "
                 "Give each camp one of both."
             )
+
+    def groups(self, voters: int) -> dict[str, slice]:
+        return labelled(self.shares, voters)
 
     def marks(self, slate: Slate, voters: int, rng: Chance) -> Iterator[Array]:
         x, y = (2 * rng.random((1, len(slate.columns))) - 1 for _ in "xy")

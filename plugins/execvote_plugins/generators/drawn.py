@@ -26,7 +26,10 @@ class Streams:
     rngs: Sequence["Random"]
 
     def random(self, shape: tuple[int, ...]) -> Array:
-        return np.array([rng.random(shape) for rng in self.rngs])
+        draws = np.empty((len(self.rngs), *shape))
+        for rng, own in zip(self.rngs, draws, strict=True):
+            rng.random(out=own)
+        return draws
 
     def standard_normal(self, shape: tuple[int, ...]) -> Array:
         return np.array([rng.standard_normal(shape) for rng in self.rngs])
@@ -41,8 +44,14 @@ class Drawn:
         """For each of the `runs` of voters, their marks as [..., voter, column]."""
         raise NotImplementedError
 
+    def groups(self, voters: int) -> dict[str, slice]:
+        """The voters who have each label."""
+        return {}
+
     def generate(self, slate: Slate, voters: int, rng: "Random") -> Election:
-        return Election.from_marks(slate, self.marks(slate, voters, rng))
+        return Election.from_marks(
+            slate, self.marks(slate, voters, rng), groups=self.groups(voters)
+        )
 
     def generate_block(self, slate: Slate, voters: int, rngs: Sequence["Random"]) -> Block:
         marks = np.empty((len(rngs), voters, len(slate.columns)), np.bool_)
@@ -50,7 +59,10 @@ class Drawn:
         for start in range(0, len(rngs), step):
             parts = self.marks(slate, voters, Streams(rngs[start : start + step]))
             marks[start : start + step] = np.concatenate(list(parts), axis=-2)
-        return Block.from_marks(slate, marks)
+        groups = {label: np.zeros((voters, 1), np.bool_) for label in self.groups(voters)}
+        for label, own in self.groups(voters).items():
+            groups[label][own] = True
+        return attrs.evolve(Block.from_marks(slate, marks), groups=groups)
 
 
 def runs(slate: Slate, ballots: int) -> Iterator[range]:

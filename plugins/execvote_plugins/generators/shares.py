@@ -1,6 +1,7 @@
 """Parting the voters by given shares."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -31,3 +32,9 @@ def parts(shares: Sequence[Fraction], voters: int, run: range) -> Array:
     """The part, from 0, of each voter in `run`. The first voters are those of the first part."""
     ends = np.cumsum(largest_remainder(tuple(shares), voters))
     return np.searchsorted(ends, np.arange(run.start, run.stop), "right")
+
+
+def labelled(shares: Sequence[Fraction], voters: int) -> dict[str, slice]:
+    """The voters of each part that has any, under the labels "1", "2", ..."""
+    ends = itertools.pairwise([0, *itertools.accumulate(largest_remainder(tuple(shares), voters))])
+    return {str(part): slice(a, b) for part, (a, b) in enumerate(ends, 1) if a < b}

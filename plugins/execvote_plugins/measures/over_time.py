@@ -6,19 +6,20 @@ Every array here is [office, ballot] for one election, and [office, voter, elect
 import itertools
 import math
 from fractions import Fraction
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from execvote import Allocation, Block, Election
-from execvote.host import Winners
+from execvote import Allocation, Block, Election, Ratios
+from execvote.harness import Winners
 from execvote_plugins.measures.utility import gini
 from execvote_plugins.toolkit.arrays import Array, best_support, head_count, whole_type, won_by
 
 
-def _deficits(source: Election | Block, won: Array) -> Array:
+def _deficits(source: Election | Block, winners: Any) -> Array:
     """n times a voter's quota after each office, less her winners so far."""
+    won = won_by(source, winners)
     kind = whole_type(source.voters * len(won))
     return _running(np.add, best_support(source) - kind.type(source.voters) * won)
 
@@ -43,14 +44,11 @@ class QuotaCompliance:
     name: ClassVar[str] = "quota-compliance"
     better: ClassVar[str] = "high"
 
-    def measure(self, election: Election, winners: Allocation) -> Fraction:
-        within = _deficits(election, won_by(election, winners)) < election.voters
-        pairs = int(within.sum(axis=0) @ election.counts)
-        return Fraction(pairs, election.voters * len(within))
+    def by_ballot(self, election: Election | Block, winners: Any) -> Ratios:
+        within = _deficits(election, winners) < election.voters
+        return Ratios(within.sum(axis=0, dtype=np.int16), len(within))
 
-    def measure_block(self, block: Block, winners: Winners) -> Array:
-        within = _deficits(block, block.won(winners)) < block.voters
-        return head_count(within).sum(axis=0) / (block.voters * len(within))  # type: ignore[no-any-return]
+    by_ballot_block = by_ballot
 
 
 @attrs.frozen
@@ -61,11 +59,10 @@ class QuotaDeficit:
     better: ClassVar[str] = "low"
 
     def measure(self, election: Election, winners: Allocation) -> Fraction:
-        deficits = _deficits(election, won_by(election, winners))
-        return Fraction(int(deficits.max(initial=0)), election.voters)
+        return Fraction(int(_deficits(election, winners).max(initial=0)), election.voters)
 
     def measure_block(self, block: Block, winners: Winners) -> Array:
-        return _deficits(block, block.won(winners)).max(axis=(0, 1), initial=0) / block.voters  # type: ignore[no-any-return]
+        return _deficits(block, winners).max(axis=(0, 1), initial=0) / block.voters  # type: ignore[no-any-return]
 
 
 @attrs.frozen
@@ -108,13 +105,14 @@ class DrySpell:
     better: ClassVar[str] = "low"
 
     def measure(self, election: Election, winners: Allocation) -> Fraction:
-        return Fraction(int(_dry_spells(election, won_by(election, winners))))
+        return Fraction(int(_dry_spells(election, winners)))
 
     def measure_block(self, block: Block, winners: Winners) -> Array:
-        return _dry_spells(block, block.won(winners))
+        return _dry_spells(block, winners)
 
 
-def _dry_spells(source: Election | Block, won: Array) -> Array:
+def _dry_spells(source: Election | Block, winners: Any) -> Array:
+    won = won_by(source, winners)
     losses = _running(np.add, ((best_support(source) > 0) > won).astype(np.int16))
     at_last_win = _running(np.maximum, losses * won)
     return (losses - at_last_win).max(axis=(0, 1))  # type: ignore[no-any-return]

@@ -3,31 +3,36 @@
 import math
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
 from attrs.validators import ge, le
 
-from execvote import Allocation, Block, Election
-from execvote.host import Winners
-from execvote_plugins.toolkit.arrays import Array, wins
+from execvote import Allocation, Block, Election, Ratios
+from execvote.harness import Winners
+from execvote_plugins.toolkit.arrays import Array, best_support, wins
 
 
 @attrs.frozen
 class Satisfaction:
-    """The share of the offices whose winner a voter approves, averaged over the voters."""
+    """The share of the offices whose winner a voter approves, averaged over the voters.
+
+    With `among = "marked"` it is her share of the offices for which she approves somebody, and a
+    voter with none is left out. That is for data in which a blank is an absence.
+    """
 
     name: ClassVar[str] = "satisfaction"
     better: ClassVar[str] = "high"
 
-    def measure(self, election: Election, winners: Allocation) -> Fraction:
-        approvals: Any = election.approvals
-        total = sum(approvals[pair] for pair in winners.items() if pair[1] is not None)
-        return Fraction(total, election.voters * len(election.offices))
+    among: Literal["all", "marked"] = "all"
 
-    def measure_block(self, block: Block, winners: Winners) -> Array:
-        return wins(block, winners).sum(axis=0) / (block.voters * len(winners))  # type: ignore[no-any-return]
+    def by_ballot(self, election: Election | Block, winners: Any) -> Ratios:
+        if self.among == "marked":
+            return Ratios(wins(election, winners), np.count_nonzero(best_support(election), axis=0))
+        return Ratios(wins(election, winners), len(election.slate.offices))
+
+    by_ballot_block = by_ballot
 
 
 @attrs.frozen
@@ -37,11 +42,10 @@ class Unrepresented:
     name: ClassVar[str] = "unrepresented"
     better: ClassVar[str] = "low"
 
-    def measure(self, election: Election, winners: Allocation) -> Fraction:
-        return Fraction(election.size(election.satisfaction(winners)[0]), election.voters)
+    def by_ballot(self, election: Election | Block, winners: Any) -> Array:
+        return np.logical_not(wins(election, winners))
 
-    def measure_block(self, block: Block, winners: Winners) -> Array:
-        return (wins(block, winners) == 0).mean(axis=0)  # type: ignore[no-any-return]
+    by_ballot_block = by_ballot
 
 
 @attrs.frozen

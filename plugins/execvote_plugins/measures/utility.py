@@ -7,8 +7,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from execvote import Allocation, Block, Election
-from execvote.host import Winners
+from execvote import Allocation, Block, Election, Ratios
+from execvote.harness import Winners
 from execvote_plugins.toolkit.arrays import Array, wins
 
 
@@ -30,14 +30,11 @@ class Utility:
     name: ClassVar[str] = "utility"
     better: ClassVar[str] = "high"
 
-    def measure(self, election: Election, winners: Allocation) -> Fraction:
-        return (
-            Fraction(sum(share * voters for share, voters in _shares(election, winners)))
-            / election.voters
-        )
+    def by_ballot(self, election: Election, winners: Allocation) -> Ratios:
+        return Ratios(election.utilities(winners), election.power_array[0].sum(axis=1))
 
-    def measure_block(self, block: Block, winners: Winners) -> Array:
-        return wins(block, winners).sum(axis=0) / (block.voters * len(winners))  # type: ignore[no-any-return]
+    def by_ballot_block(self, block: Block, winners: Winners) -> Ratios:
+        return Ratios(wins(block, winners), len(winners))
 
 
 @attrs.frozen

@@ -127,10 +127,11 @@ class Subjective:
             return election
         rows: Sequence[Sequence[Fraction]] = [_resolved(row, election.slate) for row in self.values]
         # Voters 0 to v - 1 include ceil((v - r) / len(rows)) who get row r.
-        ends = np.append(0, election.counts.cumsum())[:, None]
+        ballots, voters, groups = election.rows_by_group()
+        ends = np.append(0, voters.cumsum())[:, None]
         counts = np.diff(-((np.arange(len(rows)) - ends) // len(rows)), axis=0)
         ballot, row = np.nonzero(counts)
         power = [rows[r] for r in row.tolist()]
-        return Election.from_marks(
-            election.slate, election.marks[ballot], counts[ballot, row], power
-        )
+        marks = election.marks[ballots[ballot]]
+        labels = {label: np.isin(ballot, own) for label, own in groups.items()}
+        return Election.from_marks(election.slate, marks, counts[ballot, row], power, groups=labels)

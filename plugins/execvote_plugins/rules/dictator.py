@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from execvote import Block, Candidate, Context, Count, Election, Outcome
-from execvote.host import Winners
+from execvote.harness import Winners
 from execvote_plugins.toolkit.arrays import Array, first, head_count
 
 

@@ -11,7 +11,7 @@ from execvote import Candidate, Context, Count, Election, Group, Guarantee, Outc
 from execvote_plugins.rules import proofs
 from execvote_plugins.rules.phragmen import FEW_BALLOTS, sizes, spread_loads
 
-# A float budget is 1 less at most 1,000 payments, so it is off by less than 1e-12.
+# A float budget is 1 less at most 10,000 payments, so it is off by less than 1e-11.
 _MARGIN = 1e-9
 
 

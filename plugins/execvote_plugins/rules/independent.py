@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from execvote import Block, Context, Count, Election, Guarantee, Outcome
-from execvote.host import Winners
+from execvote.harness import Winners
 from execvote_plugins.rules import proofs
 
 

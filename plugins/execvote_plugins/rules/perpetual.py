@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from execvote import Block, Candidate, Context, Count, Election, Guarantee, NotApplicable, Outcome
-from execvote.host import Winners
+from execvote.harness import Winners
 from execvote_plugins.rules import proofs
 from execvote_plugins.toolkit import Stateful, VoterStates
 from execvote_plugins.toolkit.arrays import (

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from execvote import Block, Context, Count, Election, Guarantee, NotApplicable
-from execvote.host import Winners
+from execvote.harness import Winners
 from execvote_plugins.rules import proofs
 from execvote_plugins.rules.fill import Filling
 from execvote_plugins.rules.independent import most_approved

@@ -10,7 +10,8 @@ import attrs
 import numpy as np
 
 from execvote import Block, Candidate, Context, Count, Election, Guarantee, Outcome
-from execvote.host import Winners, promote
+from execvote.harness import Winners
+from execvote.host import promote
 from execvote_plugins.rules import products, proofs
 from execvote_plugins.toolkit import Stateful, VoterStates
 from execvote_plugins.toolkit.arrays import approvers, head_count, leading, require_inherited

@@ -10,6 +10,7 @@ from execvote_plugins.searches.blocs import two_sided
 from execvote_plugins.toolkit import as_reweighting
 
 _MOST_VOTERS = 10_000  # in a party, so weights are fitted to about one part in as many
+_MOST_OFFICES = 50  # more than any search asks for
 
 
 class Model:
@@ -20,7 +21,7 @@ class Model:
     """
 
     def __init__(self, target: Target) -> None:
-        self._target, self._rule = target, as_reweighting(target.rule)
+        self._target, self._rule = target, as_reweighting(target.rule, _MOST_OFFICES)
         self._weights = [Fraction(1)]
         self.fitted = self._rule is None
         self.in_order = self._rule.in_order if self._rule else self._fills_first(0)

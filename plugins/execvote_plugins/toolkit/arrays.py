@@ -11,8 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from execvote import Allocation, Block, Election, NotApplicable
-from execvote.host import Winners
+from execvote import Block, Election, NotApplicable
 
 Array: TypeAlias = NDArray[Any]
 
@@ -46,9 +45,11 @@ def leading(scores: Array, eligible: Array, margin: float = 0) -> Array:
 
 def first(candidates: Array) -> Array:
     """In each election, the place of the first of these `candidates`, or `VACANT` if none."""
-    countdown = np.arange(len(candidates), 0, -1, np.int16)[:, None]  # quicker than argmax
+    countdown = np.arange(len(candidates), 0, -1, whole_type(len(candidates)))[
+        :, None
+    ]  # quicker than argmax
     left = (candidates * countdown).max(axis=0)
-    return np.where(left, len(candidates) - left, Block.VACANT)
+    return np.where(left, len(candidates) - left.astype(np.intp), Block.VACANT)
 
 
 def approvers(marks: Array, chosen: Array) -> Array:
@@ -81,18 +82,20 @@ def _best_support(election: Election) -> Array:
     return np.repeat(best, [office.seats for office in offices], axis=0)
 
 
-def won_by(election: Election, winners: Allocation) -> Array:
-    """As `Block.won` for one `election`: [office, ballot]."""
-    column: Any = election.slate.column
-    columns = np.array([column.get((o, winners.get(o)), -1) for o in election.slate.declared_as])
-    octets = election.packed.columns[columns].view(np.uint8)
-    marks = np.unpackbits(octets, axis=1, count=len(election.counts), bitorder="little")
+def won_by(source: Election | Block, winners: Any) -> Array:
+    """Who approves each of the `winners`, in an array of the shape of `best_support`."""
+    if isinstance(source, Block):
+        return source.won(winners)
+    column: Any = source.slate.column
+    columns = np.array([column.get((o, winners.get(o)), -1) for o in source.slate.declared_as])
+    octets = source.packed.columns[columns].view(np.uint8)
+    marks = np.unpackbits(octets, axis=1, count=len(source.counts), bitorder="little")
     return marks.view(np.bool_) & (columns >= 0)[:, None]  # type: ignore[no-any-return]
 
 
-def wins(block: Block, winners: Winners) -> Array:
+def wins(source: Election | Block, winners: Any) -> Array:
     """How many of the `winners` each voter approves."""
-    return block.won(winners).sum(axis=0, dtype=np.int16)  # type: ignore[no-any-return]
+    return won_by(source, winners).sum(axis=0, dtype=np.int16)  # type: ignore[no-any-return]
 
 
 def inherits(plugin: object, base: type, *methods: str) -> bool:

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from execvote import Block, Context, NotApplicable
-from execvote.host import Winners, exact
+from execvote.harness import Winners
+from execvote.host import exact
 from execvote_plugins.toolkit.arrays import Array, approvers, first, leading, weigh, whole_type
 
 _MOST_STATES = 50_000  # beyond this, voters share too few states for tables to pay

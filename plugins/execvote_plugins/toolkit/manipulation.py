@@ -1,19 +1,17 @@
 """What one voter can gain by not voting as she thinks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeGuard
 
 import attrs
 import numpy as np
 
-from execvote import Allocation, Candidate, Context, Election, Group, with_vote
-from execvote_plugins.toolkit.recounts import elected
-
-
-def marks_of(election: Election, ballot: int) -> list[Candidate]:
-    """Whom the `ballot` at this index approves, of `slate.columns`."""
-    return [c for c in election.slate.columns if election.approvers[c] >> ballot & 1]
+from execvote import Allocation, Block, Candidate, Context, Election, Group
+from execvote.harness import Winners
+from execvote_plugins.toolkit.arrays import Array, head_count
+from execvote_plugins.toolkit.recounts import elected, recount_flipped, require_affordable
 
 
 @attrs.frozen(slots=False)
@@ -45,37 +43,27 @@ class Manipulation:
         worth = zip(self.election.offices, power[ballot].tolist(), strict=True)
         return unit * sum(p for o, p in worth if self._served(o.name, winners) >> ballot & 1)
 
-    def gains(self, ballot: int, after: Allocation) -> bool:
-        """Whether that voter has more from the winners `after` than from the present ones."""
+    def gain(self, ballot: int, after: Allocation) -> Fraction | int:
+        """How much more that voter has from the winners `after` than from the present ones."""
         if after == self.winners:
-            return False
-        return self.utility(ballot, after) > self.utility(ballot, self.winners)
+            return 0
+        return self.utility(ballot, after) - self.utility(ballot, self.winners)
 
     def spare_marks(self, ballot: int) -> Iterator[Candidate]:
         """The winners whom she approves, and who could win without her; the safest first."""
         return (c for c in self._shared_winners if self.election.approvers[c] >> ballot & 1)
 
-    @property
-    def spare_mark_count(self) -> int:
-        """The number of `spare_marks` of all `hopeful` ballots."""
+    def spare_mark_count(self, ballots: Sequence[int]) -> int:
+        """The number of `spare_marks` of all these `ballots`."""
         members = np.zeros(len(self.election.counts), np.bool_)
-        members[self.hopeful] = True
-        hopeful = self.election.group(members)
-        return sum((self.election.approvers[c] & hopeful).bit_count() for c in self._shared_winners)
+        members[ballots] = True
+        group = self.election.group(members)
+        return sum((self.election.approvers[c] & group).bit_count() for c in self._shared_winners)
 
-    def free_ride(
-        self, ballot: int, winner: Candidate, context: Context
-    ) -> tuple[Election, Allocation] | None:
-        """The election without her mark for `winner`, and its winners.
-
-        None unless `winner` wins all the same and the voter gains.
-        """
-        kept = [c for c in marks_of(self.election, ballot) if c != winner]
-        changed = with_vote(self.election, ballot, kept)
-        after = context.recount(changed)
-        if after is not None and winner in elected(changed, after) and self.gains(ballot, after):
-            return changed, after
-        return None
+    def still_wins(self, winner: Candidate, after: Allocation | None) -> TypeGuard[Allocation]:
+        """Whether `winner` has a seat of her office among the winners `after` a change."""
+        seats = self.election.slate.seats[winner.office]
+        return after is not None and winner.name in map(after.get, seats)
 
     @cached_property
     def _shared_winners(self) -> list[Candidate]:
@@ -87,3 +75,34 @@ class Manipulation:
     def _served(self, office: str, winners: Allocation) -> Group:
         name = winners[office]
         return 0 if name is None else self.election.approvers[Candidate(office, name)]
+
+
+def approved(block: Block, winners: Winners, voter: Array, election: Array) -> Array:
+    """For each column of `winners`, how many its `voter` of that `election` truly approves."""
+    marked = block.marks[np.arange(len(winners))[:, None], winners, voter, election]
+    return head_count(marked & (winners >= 0))
+
+
+def free_rides(block: Block, winners: Winners, context: Context, switch: bool) -> Array:
+    """How many of a voter's free rides lose, change nothing and gain, as [3, voter, election].
+
+    On a ride she takes her mark off a winner, who wins all the same. To `switch` is to mark only
+    another candidate for that office: the first with whom it works.
+    """
+    offices, width, voters, _ = block.marks.shape
+    require_affordable(block, context, voters * offices)
+    won, sizes = block.won(winners), np.array([len(o.candidates) for o in block.slate.offices])
+    tries = np.array(np.nonzero((won & (head_count(won) > 1)[:, None]).T))
+    rides, before = np.zeros((3, voters, len(block)), np.int16), won.sum(axis=0)
+    for attempt in range(width - 1 if switch else 1):
+        election, voter, office = tries = tries[:, attempt + switch < sizes[tries[2]]]
+        winner = winners[office, election]
+        flipped = np.arange(width) == (attempt + (attempt >= winner) if switch else winner)[:, None]
+        change, place = np.nonzero(flipped ^ (block.marks[office, :, voter, election] & switch))
+        flips = np.array([office[change], place, voter[change], change])
+        after = recount_flipped(block, context, election, flips)
+        works = after[office, np.arange(len(office))] == winner
+        gain = approved(block, after, voter, election) - before[voter, election]
+        np.add.at(rides, (np.sign(gain[works]) + 1, voter[works], election[works]), np.int16(1))
+        tries = tries[:, ~works]
+    return rides

@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 from execvote import Block, Candidate, Context, Count, Election, Outcome
-from execvote.host import Winners, promote
+from execvote.harness import Winners
+from execvote.host import promote
 from execvote_plugins.toolkit.arrays import inherits, require_inherited
 from execvote_plugins.toolkit.automata import elect_automata, rational
 from execvote_plugins.toolkit.stateful import Stateful

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 
 from execvote import Block, Candidate, Context, Count, Election, NotApplicable, Outcome
-from execvote.host import Winners
+from execvote.harness import Winners
 from execvote_plugins.toolkit.arrays import inherits
 from execvote_plugins.toolkit.automata import elect_automata, rational
 
