@@ -4,13 +4,16 @@ import bisect
 import functools
 import math
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from execvote import Context, Count, Election, Group, Guarantee, NotApplicable, Office, Outcome
+from execvote import Block, Context, Count, Election, Group, Guarantee, NotApplicable, Office, Outcome
 from execvote_plugins.rules import proofs
+from execvote.harness import Winners
+from execvote_plugins.toolkit.arrays import approvers, first, head_count, leading, weigh
+from execvote_plugins.toolkit.automata import unlike
 
 FEW_BALLOTS = 32
 
@@ -45,6 +48,31 @@ class Phragmen:
         count = Count(election, context)
         spread_loads(election, context, count, election.offices)
         return count.outcome()
+
+    def elect_block(self, block: Block, context: Context) -> Winners:
+        """Count in floats, and leave each election in which they could decide a round."""
+        offices, _, voters, elections = block.marks.shape
+        # A level is a mean of loads below k, so a round adds n·k half-steps at most to their error.
+        margin = (voters + 2) * offices**2 * 2.0**-50
+        loads, winners = np.zeros((voters, elections)), np.empty((offices, elections), np.intp)
+        # Voters of one class have exactly the same load.
+        classes, alone = np.zeros(loads.shape, np.intp), offices + 1 + np.arange(voters)[:, None]
+        for office, marks in enumerate(block.marks):
+            context.check_given_time()
+            sharing, sizes = marks, block.approvals[office]
+            while True:
+                levels = (1 + weigh(sharing, loads)) / np.maximum(sizes, 1)
+                sharing = sharing & (loads <= levels[:, None])
+                if np.array_equal(sizes, sizes := head_count(sharing)):
+                    break
+            close = leading(-levels, sizes > 0, margin)
+            winners[office] = chosen = first(close)
+            concerned = marks & (loads <= levels[:, None] + margin)
+            winners[office, unlike(concerned, close, chosen, classes)] = Block.UNSURE
+            level, lifted = levels[chosen, np.arange(elections)], approvers(concerned, chosen)
+            classes = np.where(lifted, np.where(loads < level - margin, office + 1, alone), classes)
+            loads = np.maximum(loads, lifted * level)
+        return winners
 
 
 @attrs.frozen
@@ -86,13 +114,17 @@ def spread_loads(
     election: Election, context: Context, count: Count, offices: Iterable[Office], note: str = ""
 ) -> None:
     """Fill `offices` by Phragmén's rule, from zero loads. `note` goes with the first round."""
-    loads, approvers = _Loads(election), election.approvers
+    loads, groups = _Loads(election), election.approvers
     for office in offices:
         if contenders := count.contenders_for(office.name):
             context.check_time()
-            levels = [loads.level(approvers[c]) for c in contenders]
-            winner = count.seat_lowest(levels, contenders, unit="as the level of load", note=note)
-            loads.lift(approvers[winner], levels[contenders.index(winner)])
+            levels = [loads.level(groups[c]) for c in contenders]
+            finer = math.lcm(*(voters for _, voters in levels))
+            scores, unit = [total * (finer // voters) for total, voters in levels], "as the level of load"
+            winner = count.seat_lowest(
+                scores, contenders, scale=loads.scale * finer, unit=unit, note=note
+            )
+            loads.lift(groups[winner], *levels[contenders.index(winner)])
             note = ""
 
 
@@ -106,31 +138,34 @@ class _Loads:
 
     def __init__(self, election: Election) -> None:
         self._size = sizes(election)
-        self._scale = 1  # loads are whole multiples of 1/scale
+        self.scale = 1  # loads are whole multiples of 1/scale
         self._classes = [(0, election.everyone)]
 
-    def level(self, approvers: Group) -> Fraction:
-        """The least L at which the loads that `approvers` lack to L add up to 1."""
-        total, voters = self._scale, 0
+    def level(self, supporters: Group) -> tuple[int, int]:
+        """The least L at which the loads that `supporters` lack to L add up to 1.
+
+        It is given as the total load of those who share it, and their number.
+        """
+        total, voters = self.scale, 0
         for load, group in self._classes:
-            if sharing := group & approvers:
+            if sharing := group & supporters:
                 if load * voters >= total:
                     break
                 size = self._size(sharing)
                 total += load * size
                 voters += size
-        return Fraction(total, voters * self._scale)
+        return total, voters
 
-    def lift(self, approvers: Group, level: Fraction) -> None:
-        """Raise the loads of `approvers` to at least `level`."""
-        finer = level.denominator // math.gcd(level.denominator, self._scale)
-        self._scale *= finer
-        new_load = level.numerator * (self._scale // level.denominator)
+    def lift(self, supporters: Group, total: int, voters: int) -> None:
+        """Raise the loads of `supporters` to at least this `level`."""
+        finer = voters // math.gcd(voters, total)
+        self.scale *= finer
+        new_load = total * finer // voters
         classes, lifted = [], 0
         for load, group in self._classes:
             load *= finer
             if load <= new_load:
-                rising = group if load == new_load else group & approvers
+                rising = group if load == new_load else group & supporters
                 lifted |= rising
                 group ^= rising
             if group:
