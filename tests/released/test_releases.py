@@ -18,6 +18,8 @@ RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/sur
 # What may improve from one release to the next: wording, and how a counter-example was found.
 WORDING = {"note", "notes", "why", "explanation", "reason", "warnings", "instructions", "unit"}
 HOW_FOUND = {"evidence", "searches", "tried", "source", "witness", "via", "proof", "plugins"}
+# The changelog's upgrade step: a name that is no nominee is struck only on request.
+UPGRADES = {"count ballots.csv": ["--read", "write_ins=strike"]}
 
 
 @pytest.fixture(params=RELEASES)
@@ -44,6 +46,14 @@ def lost(old, new, free=frozenset(), place=""):
             yield from lost(*pair, free, f"{place}[{index}]")
     elif old != new:
         yield f"{place} was {old!r} and is {new!r}"
+
+
+def mended(results):
+    """`results` without what was wrong in them: normal intervals from fewer than 30 elections."""
+    for mean in (mean for scenario in results["scenarios"] for mean in scenario["measures"]):
+        for part in filter(None, (mean, mean.get("difference"))):
+            part["interval"] = part["interval"] if mean["measured"] >= 30 else None
+    return results
 
 
 def incompatible(old, new):
@@ -95,9 +105,11 @@ def test_commands_reply_as_they_did(stored, cli, tmp_path, monkeypatch):
     for number, (command, reply) in enumerate(stored("replies.json").items()):
         folder = tmp_path.with_name(f"{tmp_path.name}-{number}")
         monkeypatch.chdir(shutil.copytree(tmp_path, folder))
-        ran = cli(*shlex.split(command), "--json")
+        words = shlex.split(command)
+        ran = cli(*words, *UPGRADES.get(" ".join(words[:2]), ()), "--json")
         assert ran.status == 0, ran.err
-        free = WORDING | {"record_sha256"} | (HOW_FOUND if command.startswith("hunt") else set())
+        found = HOW_FOUND | {"voters", "offices"} if command.startswith("hunt") else set()
+        free = WORDING | {"record_sha256"} | found
         assert list(lost(reply, ran.json, free)) == [], command
 
 
@@ -126,7 +138,7 @@ def test_the_store_opens_and_a_rerun_on_it_gives_the_same_results(stored, cli):
     assert list(lost(results, cli("report", "out", "--json").json)) == []
     rerun = cli("run", "spec.toml", "--out", "out", "--json")
     assert rerun.status == 0, rerun.err
-    assert list(lost(results, rerun.json, WORDING | HOW_FOUND)) == []
+    assert list(lost(mended(results), rerun.json, WORDING | HOW_FOUND)) == []
 
 
 @first_release
@@ -139,7 +151,8 @@ def test_a_plugin_of_each_kind_runs(stored, cli):
     results = execvote.run(
         "plugin-spec.toml", out="out", executor="backwards", store="json-store", plugins=registry
     )
-    assert list(lost(stored("plugin-results.json"), results.to_json(), WORDING | HOW_FOUND)) == []
+    released = mended(stored("plugin-results.json"))
+    assert list(lost(released, results.to_json(), WORDING | HOW_FOUND)) == []
     assert "least-approved gjr" in Path("out/refuted.txt").read_text()
     assert rebuild_reports(Path("out"), registry, keeper="json-store") == results
     shown = cli("run", "plugin-spec.toml", "--plugin", "plugin.py").text
