@@ -1,14 +1,11 @@
-"""Measure execvote and abcvoting side by side, and print a table in Markdown.
+"""Time execvote and its peers, one after the other, and print a table in Markdown.
 
-Usage: python run.py PEER_PYTHON [--perpetual CHECKOUT] [PART ...]
-
-PEER_PYTHON is the interpreter of an environment that has abcvoting 2.19 and not execvote: beside
-OR-Tools, abcvoting takes much longer to import, which would flatter us. Both sides get the same
-marks: our 20 offices × 5 candidates are its 100 candidates and 20 seats. Linux or macOS only.
-
-CHECKOUT is a clone of martinlackner/perpetual. PEER_PYTHON then needs scipy, matplotlib and future.
+PYTHON is the interpreter of an environment that has the peers' dependencies and not execvote:
+beside OR-Tools, abcvoting takes much longer to import, which would flatter us. CLONES is a folder
+with martinlackner/perpetual and martinlackner/free-riding. Linux or macOS only.
 """
 
+import argparse
 import os
 import platform
 import statistics
@@ -16,42 +13,33 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from pathlib import Path
 
 import numpy as np
+import tomli_w
 
 import execvote
-from execvote import Context, Election, Office, Slate
-from execvote.host import Registry, read_file
+from execvote import Election, Slate
+from execvote.host import Registry
 
 HERE = Path(__file__).resolve().parent
-SLATE = Slate.numbered(20, 5)
 REGISTRY = Registry()
-EXECVOTE = str(Path(sys.executable).with_name("execvote"))
+EXECVOTE, EXEC_RUN = (Path(sys.executable).with_name(name) for name in ("execvote", "exec-run"))
 
 
 def marks(voters):
     return np.random.default_rng(1).random((voters, 100), np.float32) < 0.3
 
 
-def seconds(work, prepare=lambda: None, repeats=7):
-    """The median time of `work`, on a fresh value from `prepare` each time."""
-    times = []
-    for _ in range(repeats):
-        value = prepare()
-        start = time.perf_counter()
-        work(value)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
-
-
 def process(*command, repeats=1):
-    """The median time of a whole process, and its peak memory in MB."""
+    """The median CPU time of a whole process with its children, and its peak memory in MB."""
     # A child's peak counts from its parent's size, so a small parent starts it.
     launcher = (
-        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "import resource, subprocess, sys;"
         "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
     )
     runs = [
         subprocess.check_output([sys.executable, "-c", launcher, *command]).split()
@@ -61,17 +49,18 @@ def process(*command, repeats=1):
     return statistics.median(float(r[0]) for r in runs), max(int(r[1]) for r in runs) / unit
 
 
-def peer(python, work, voters):
-    np.save("marks.npy", marks(voters))
-    return float(subprocess.check_output([python, HERE / "peer.py", work, "marks.npy"]))
+def peer(peers, work, path="."):
+    return float(subprocess.check_output([peers.python, HERE / "peer.py", work, path]))
 
 
-def spec(elections, voters=100):
-    Path("spec.toml").write_text(
-        f'elections = {elections}\nrules = ["greedy-pav"]\naxioms = ["gjr"]\nsearch.methods = []\n'
-        f'[[scenarios]]\ngenerator = "ic"\np = 0.3\nvoters = {voters}\noffices = 20\ncandidates = 5'
-    )
-    return "spec.toml"
+def spec(name, **changes):
+    return tomllib.loads((HERE.parent / "specs" / f"{name}.toml").read_text()) | changes
+
+
+def exec_run(table, *flags):
+    """The CPU time of a run on one core, with its start-up, a new store and its statistics."""
+    Path("spec.toml").write_text(tomli_w.dumps(table))
+    return process(EXEC_RUN, "spec.toml", *flags)[0]
 
 
 def row(work, ours, against, ratio, *, least=None, most=None):
@@ -79,197 +68,100 @@ def row(work, ours, against, ratio, *, least=None, most=None):
     slipped = ratio < least if least else ratio > most
     remark = f", **slipped past {least or most:,}×**" if slipped else ""
     figure = f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.2f}×"
-    print(
-        f"| {work} | {ours} | {against} | {figure}{remark} |",
-        flush=True,
-    )
+    print(f"| {work} | {ours} | {against} | {figure}{remark} |", flush=True)
 
 
-def fresh(voters):
-    drawn = marks(voters)
-    return lambda: Election.from_marks(SLATE, drawn)
+def experiment_row(work, table, whose, theirs, least):
+    ours = exec_run(table) / table["elections"]
+    work = f"{work}, {table['elections']:,} elections"
+    against = f"{whose}: {1 / theirs:.1f} a second"
+    row(work, f"{1 / ours:,.0f} a second", against, theirs / ours, least=least)
 
 
-def rules(python):
-    for rule, other, voters, least in [
+def perpetual(peers):
+    table = spec("perpetual-voting", elections=50_000)
+    theirs = peer(peers, "perpetual", peers.clones / "perpetual")
+    experiment_row("Lackner's nine rules and four measures", table, "his code", theirs, 100)
+
+
+def free_riding(peers):
+    measure = {"name": "free-riders", "move": "switch"}
+    table = spec("free-riding", elections=4_000, rules=["perpetual-pav"], measures=[measure])
+    theirs = peer(peers, "free-riding", peers.clones / "free-riding")
+    experiment_row("`free-riders` under `perpetual-pav`", table, "the paper's code", theirs, 100)
+
+
+def experiment(peers):
+    scenario = {"generator": "ic", "p": 0.3, "voters": 100, "offices": 20, "candidates": 5}
+    table = {"elections": 50_000, "rules": ["greedy-pav"], "axioms": ["gjr"]}
+    table |= {"search": {"methods": []}, "scenarios": [scenario]}
+    theirs = peer(peers, "experiment")
+    experiment_row("generate, `greedy-pav` and `gjr` at 100 voters", table, "abcvoting", theirs, 200)
+
+
+def third_party(_):
+    for base, *rules in [
+        ("Reweighting", "my-pav", "greedy-pav"),
+        ("Stateful", "my-reset", "perpetual-reset"),
+    ]:
+        table = spec("perpetual-voting", elections=30_000, measures=["satisfaction"])
+        del table["baseline"]
+        copy, own = (exec_run(table | {"rules": [r]}, "--plugin", HERE / "copies.py") for r in rules)
+        work = f"a third party's rule on `{base}`, 30,000 elections"
+        row(work, f"{copy:.1f} s", f"`{rules[1]}`: {own:.1f} s", copy / own, most=1.2)
+
+
+def large(peers):
+    for name, other, voters, least in [
         ("greedy-pav", "seqpav", 100_000, 1000),
         ("phragmen", "seqphragmen", 10_000, 100),
         ("equal-shares", "equal-shares", 10_000, 100),
+        ("gjr", "check_JR", 100_000, 30),
     ]:
-        ours = seconds(
-            lambda e, rule=rule: execvote.elect(e, rule, plugins=REGISTRY), fresh(voters)
-        )
-        theirs = peer(python, other, voters)
-        row(
-            f"`{rule}`, {voters:,} voters",
-            f"{ours:.3f} s",
-            f"`{other}`: {theirs:.1f} s",
-            theirs / ours,
-            least=least,
-        )
-
-
-def axioms(python):
-    election, theirs = fresh(100_000), peer(python, "check_JR", 100_000)
-    winners = execvote.elect(election(), "independent").winners
-    for name in ("gjr", "partial-jr"):
-        axiom = REGISTRY.choose("axioms", name).plugin
-        ours = seconds(lambda e, axiom=axiom: axiom.check(e, winners, Context()), election)
-        row(
-            f"`{name}`, 100,000 voters",
-            f"{ours:.4f} s",
-            f"`check_JR`: {theirs:.1f} s",
-            theirs / ours,
-            least=50,
-        )
-        ours = seconds(
-            lambda _, name=name: execvote.check(election(), winners, name, plugins=REGISTRY),
-            repeats=1,
-        )
-        row(
-            "the same, with packing the ballots and vacuity",
-            f"{ours:.3f} s",
-            "the same",
-            theirs / ours,
-            least=50,
-        )
-
-
-def harness(python):
-    theirs = 1 / peer(python, "experiment", 1)
-    (few, little), (many, much) = (process(EXECVOTE, "run", spec(n)) for n in (3_000, 30_000))
-    both, _ = process(EXECVOTE, "run", spec(30_000), "--jobs", "2")
-    ours = 30_000 / many
-    row(
-        "generate, `greedy-pav` and `gjr` at 100 voters",
-        f"{ours:.0f} a second",
-        f"abcvoting: {theirs:.1f} a second",
-        ours / theirs,
-        least=30,
-    )
-    row(
-        "30,000 elections",
-        f"{many:.1f} s, {much:.0f} MB",
-        f"3,000: {few:.1f} s, {little:.0f} MB",
-        many / few,
-        most=12,
-    )
-    row(
-        "30,000 elections with `--jobs 2`",
-        f"{both:.1f} s",
-        f"`--jobs 1`: {many:.1f} s",
-        many / both,
-        least=1.7,
-    )
-
-
-def voters(_):
-    sizes = [100_000, 1_000_000, 10_000_000]
-
-    def run(n):
-        path, runs = spec(1, n), sizes[-1] // n
-        start = time.perf_counter()
-        for _ in range(runs):
-            execvote.run(path, plugins=REGISTRY)
-        return (time.perf_counter() - start) / runs
-
-    # The sizes take turns and run about equally long, so a drift in speed reaches them alike.
-    turns = [[run(n) for n in sizes] for _ in range(3)]
-    times = [statistics.median(column) for column in zip(*turns, strict=True)]
-    for n, before, after in zip(sizes[1:], times, times[1:], strict=False):
-        row(
-            f"one such election of {n:,} voters",
-            f"{after:.2f} s",
-            f"a tenth: {before:.2f} s",
-            after / before,
-            most=12,
-        )
+        np.save("marks.npy", drawn := marks(voters))
+        times = []
+        for _ in range(7):
+            election = Election.from_marks(Slate.numbered(20, 5), drawn)
+            winners = execvote.elect(election, "independent", plugins=REGISTRY).winners
+            start = time.process_time()
+            if name == "gjr":
+                execvote.check(election, winners, name, plugins=REGISTRY)
+            else:
+                execvote.elect(election, name, plugins=REGISTRY)
+            times.append(time.process_time() - start)
+        ours, theirs = statistics.median(times), peer(peers, other, "marks.npy")
+        work, against = f"`{name}`, {voters:,} voters", f"`{other}`: {theirs:.1f} s"
+        row(work, f"{ours:.3f} s", against, theirs / ours, least=least)
 
 
 def table(_):
     subsets = marks(1_000_000).reshape(-1, 20, 5) @ (1 << np.arange(5))
     bare = "import csv\nfor row in csv.reader(open('ballots.csv', newline='')): pass"
-    for work, name, cell in [
-        ("`count` on a CSV of 1,000,000 ballots", "Name {c}", "{}"),
-        ("the same, with 100 names of 15 characters", "Given{c} Family{o:02}", "{}"),
-        ("the same, with every cell in quotes", "Given{c} Family{o:02}", '"{}"'),
-    ]:
-        cells = np.empty((20, 32), object)
-        for o, bits in np.ndindex(cells.shape):
-            names = (name.format(o=o, c=c) for c in range(5) if bits >> c & 1)
-            cells[o, bits] = cell.format(";".join(names))
-        with Path("ballots.csv").open("w") as file:
-            print(*(f"Office {o}" for o in range(20)), sep=",", file=file)
-            file.writelines(",".join(ballot) + "\n" for ballot in cells[np.arange(20), subsets])
-        theirs, _ = process(sys.executable, "-c", bare, repeats=3)
-        ours, memory = process(EXECVOTE, "count", "ballots.csv", "--no-one-office-each", repeats=3)
-        row(
-            work,
-            f"{ours:.1f} s, {memory:.0f} MB",
-            f"`csv.reader`: {theirs:.1f} s",
-            ours / theirs,
-            most=3,
-        )
+    cells = [";".join(f"Name {c}" for c in range(5) if bits >> c & 1) for bits in range(32)]
+    with Path("ballots.csv").open("w") as file:
+        print(*(f"Office {o}" for o in range(20)), sep=",", file=file)
+        file.writelines(",".join(ballot) + "\n" for ballot in np.array(cells, object)[subsets])
+    theirs, _ = process(sys.executable, "-c", bare)
+    ours, memory = process(EXECVOTE, "count", "ballots.csv", "--no-one-office-each")
+    work, against = "`count` on a CSV of 1,000,000 ballots", f"`csv.reader`: {theirs:.1f} s"
+    row(work, f"{ours:.1f} s, {memory:.0f} MB", against, ours / theirs, most=3)
 
 
-def startup(python):
-    theirs, _ = process(python, "-c", "import abcvoting.abcrules", repeats=15)
-    ours, _ = process(EXECVOTE, "count", HERE.parent / "elections" / "toy.toml", repeats=15)
-    row(
-        "`count` on the toy election",
-        f"{ours:.2f} s",
-        f"`import abcvoting.abcrules`: {theirs:.2f} s",
-        ours / theirs,
-        most=1.5,
-    )
+def startup(peers):
+    theirs, _ = process(peers.python, "-c", "import abcvoting.abcrules", repeats=7)
+    ours, _ = process(EXECVOTE, "count", HERE.parent / "elections" / "toy.toml", repeats=7)
+    against = f"`import abcvoting.abcrules`: {theirs:.2f} s"
+    row("`count` on the toy election", f"{ours:.2f} s", against, ours / theirs, most=1.5)
 
 
-def growth(_):
-    def seats(number):
-        office = Office("Board", [f"c{c}" for c in range(2 * number)], seats=number)
-        ballots = np.random.default_rng(0).random((200, 2 * number)) < 0.3
-        return seconds(execvote.elect, lambda: Election.from_marks(Slate([office]), ballots), 3)
-
-    def commas(number):
-        Path("commas.csv").write_text(f'Chair,Clerk\nAda,Cy\nBen,Cy\n"{"Ada," * number}Ben",Di\n')
-        return seconds(lambda _: read_file(Path("commas.csv"), REGISTRY, {}), repeats=3)
-
-    # Ten times the seats have ten times the candidates in each round, so the job is 100 times.
-    for work, time_of, size, most in (
-        ("`greedy-pav`, 400 seats and 800 candidates", seats, 40, 150),
-        ("reading a cell of 120,000 commas", commas, 12_000, 15),
-    ):
-        before, after = time_of(size), time_of(10 * size)
-        row(work, f"{after:.2f} s", f"a tenth: {before:.3f} s", after / before, most=most)
-
-
-def perpetual(python, checkout):
-    script, elections = Path(__file__).with_name("perpetual_peer.py"), 10_000
-    spec = script.parents[1] / "specs/perpetual-voting.toml"
-    # They run at once, a core each and about equally long, so a drift in speed reaches them alike.
-    with subprocess.Popen([python, script, checkout, "2000"], stdout=subprocess.PIPE) as other:
-        start = sum(os.times()[2:4])
-        process(Path(sys.executable).with_name("exec-run"), spec)
-        ours = elections / (sum(os.times()[2:4]) - start)
-        theirs = float(other.communicate()[0])
-    row(
-        "Lackner's experiment: nine rules and four measures",
-        f"{ours:.0f} a CPU second",
-        f"his code: {theirs:.1f} a CPU second",
-        ours / theirs,
-        least=5,
-    )
-
-
-def main(python, *wanted):
-    every = rules, axioms, harness, voters, table, startup, growth
-    parts = {part.__name__: part for part in every}
-    if wanted[:1] == ("--perpetual",):
-        checkout, wanted = Path(wanted[1]).absolute(), wanted[2:]
-        parts["perpetual"] = lambda python: perpetual(python, checkout)
-    python = Path(python).absolute()
-    if not python.is_file() or set(wanted) - set(parts):
-        sys.exit(f"{__doc__}\nThe parts are: {', '.join(parts)}.")
+def main():
+    every = perpetual, free_riding, experiment, third_party, large, table, startup
+    parts = {part.__name__.replace("_", "-"): part for part in every}
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in "python", "clones":
+        parser.add_argument(name, metavar=name.upper(), type=lambda path: Path(path).absolute())
+    parser.add_argument("--rows", nargs="+", choices=parts, default=parts, help="by default, all")
+    peers = parser.parse_args()
     print(
         f"{platform.platform()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, numpy {np.__version__}\n"
@@ -277,9 +169,9 @@ def main(python, *wanted):
     print("| work | execvote | against | ratio |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in wanted or parts:
-            parts[name](python)
+        for name in peers.rows:
+            parts[name](peers)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:] or [""])
+    main()

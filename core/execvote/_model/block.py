@@ -80,9 +80,10 @@ class Block:
         """The block on `slate` with `marks` as [election, voter, column], the shape in which
         `Election.from_marks` takes each.
         """
-        listed = _listed(slate)
-        array = np.zeros((*listed.shape, *marks.shape[1::-1]), np.bool_)
-        array[listed] = marks.T
+        listed, (elections, voters, _) = _listed(slate), marks.shape
+        array = np.zeros((*listed.shape, voters, elections), np.bool_)
+        turned = marks.reshape(elections, -1).T.copy()  # twice as quick as turning three axes
+        array[listed] = turned.reshape(voters, -1, elections).swapaxes(0, 1)
         return cls(slate, array)
 
     def __len__(self) -> int:

@@ -52,8 +52,9 @@ class Phragmen:
     def elect_block(self, block: Block, context: Context) -> Winners:
         """Count in floats, and leave each election in which they could decide a round."""
         offices, _, voters, elections = block.marks.shape
-        # A level is a mean of loads below k, so a round adds n·k half-steps at most to their error.
-        margin = (voters + 2) * offices**2 * 2.0**-50
+        # A level is a mean of loads below k, and errs no more than they do, but for its own
+        # rounding: n·k half-steps, or n times that if it puts a voter on the wrong side.
+        margin = (voters + 2) ** 2 * offices**2 * 2.0**-51
         loads, winners = np.zeros((voters, elections)), np.empty((offices, elections), np.intp)
         # Voters of one class have exactly the same load.
         classes, alone = np.zeros(loads.shape, np.intp), offices + 1 + np.arange(voters)[:, None]
