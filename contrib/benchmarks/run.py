@@ -96,7 +96,9 @@ def experiment(peers):
     table = {"elections": 50_000, "rules": ["greedy-pav"], "axioms": ["gjr"]}
     table |= {"search": {"methods": []}, "scenarios": [scenario]}
     theirs = peer(peers, "experiment")
-    experiment_row("generate, `greedy-pav` and `gjr` at 100 voters", table, "abcvoting", theirs, 200)
+    experiment_row(
+        "generate, `greedy-pav` and `gjr` at 100 voters", table, "abcvoting", theirs, 200
+    )
 
 
 def third_party(_):
@@ -106,7 +108,9 @@ def third_party(_):
     ]:
         table = spec("perpetual-voting", elections=30_000, measures=["satisfaction"])
         del table["baseline"]
-        copy, own = (exec_run(table | {"rules": [r]}, "--plugin", HERE / "copies.py") for r in rules)
+        copy, own = (
+            exec_run(table | {"rules": [r]}, "--plugin", HERE / "copies.py") for r in rules
+        )
         work = f"a third party's rule on `{base}`, 30,000 elections"
         row(work, f"{copy:.1f} s", f"`{rules[1]}`: {own:.1f} s", copy / own, most=1.2)
 

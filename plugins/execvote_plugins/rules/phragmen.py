@@ -9,9 +9,19 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from execvote import Block, Context, Count, Election, Group, Guarantee, NotApplicable, Office, Outcome
-from execvote_plugins.rules import proofs
+from execvote import (
+    Block,
+    Context,
+    Count,
+    Election,
+    Group,
+    Guarantee,
+    NotApplicable,
+    Office,
+    Outcome,
+)
 from execvote.harness import Winners
+from execvote_plugins.rules import proofs
 from execvote_plugins.toolkit.arrays import approvers, first, head_count, leading, weigh
 from execvote_plugins.toolkit.automata import unlike
 
@@ -121,7 +131,10 @@ def spread_loads(
             context.check_time()
             levels = [loads.level(groups[c]) for c in contenders]
             finer = math.lcm(*(voters for _, voters in levels))
-            scores, unit = [total * (finer // voters) for total, voters in levels], "as the level of load"
+            scores, unit = (
+                [total * (finer // voters) for total, voters in levels],
+                "as the level of load",
+            )
             winner = count.seat_lowest(
                 scores, contenders, scale=loads.scale * finer, unit=unit, note=note
             )

@@ -49,7 +49,7 @@ def first(candidates: Array) -> Array:
         :, None
     ]  # quicker than argmax
     left = (candidates * countdown).max(axis=0)
-    return np.where(left, len(candidates) - left.astype(np.intp), Block.VACANT)
+    return np.append(Block.VACANT, countdown - 1).take(left)
 
 
 def approvers(marks: Array, chosen: Array) -> Array:

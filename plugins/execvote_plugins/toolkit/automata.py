@@ -18,7 +18,6 @@ from execvote.host import exact
 from execvote_plugins.toolkit.arrays import Array, approvers, first, leading, weigh, whole_type
 
 _MOST_STATES = 50_000  # beyond this, voters share too few states for tables to pay
-_VACANT = 2  # what befalls a voter in a round, beside losing (0) and winning (1)
 
 
 def rational(weight: object) -> int | Fraction:
@@ -44,11 +43,12 @@ class Weights:
         new = list(weights)
         self._exact += new
         if self.table.dtype.kind == "i":
-            self._scale = math.lcm(self._scale, *(weight.denominator for weight in new))
-            whole = [w.numerator * (self._scale // w.denominator) for w in self._exact]
+            scale = math.lcm(self._scale, *(weight.denominator for weight in new))
+            whole = [each * (scale // self._scale) for each in self.table.tolist()]
+            whole += [weight.numerator * (scale // weight.denominator) for weight in new]
             kind = whole_type(max([1, *map(abs, whole)]) * self._voters)
             if kind.kind == "i":
-                self.table = np.array(whole, kind)
+                self.table, self._scale = np.array(whole, kind), scale
                 return
             self.table, new = np.zeros(0), self._exact
         if any(abs(weight.numerator) > weight.denominator << 900 for weight in new):
@@ -94,11 +94,11 @@ class _States:
     def __init__(self, start: Hashable, update: Callable[[Any, bool], Hashable]) -> None:
         self._update, self._number = update, {start: 0}
         self.known = [start]
-        self._next = np.array([-1, -1, 0])  # at 3 × state + what befalls her; -1 is not yet asked
+        self._next = np.array([-1, -1, 0])  # after a loss, a win and a vacancy; -1 is not yet asked
 
-    def after(self, states: Array, events: Array) -> Array:
-        """The numbers of the `states` after these `events`."""
-        steps = 3 * states + events
+    def after(self, states: Array, won: Array, vacant: Array) -> Array:
+        """The numbers of the `states` after a round. Each voter has `won` it, or not."""
+        steps = 3 * states + (won.view(np.int8) + np.int8(2) * vacant)
         if (after := self._next.take(steps)).min() >= 0:
             return after
         asked = np.flatnonzero(np.bincount(steps[after < 0])).tolist()
@@ -111,11 +111,22 @@ class _States:
         return self._next.take(steps)
 
 
+class _Wins:
+    """The same where a state is a number of winners, and so needs no table."""
+
+    known = range(1)
+
+    def after(self, states: Array, won: Array, vacant: Array) -> Array:
+        states += won
+        self.known = range(states.max() + 1)
+        return states
+
+
 def elect_automata(
     block: Block,
     context: Context,
     weight: Callable[[Any], object],
-    update: Callable[[Any, bool], Hashable] = lambda winners, won: winners + won,
+    update: Callable[[Any, bool], Hashable] | None = None,
     start: Hashable = 0,
     *,
     in_order: bool = True,
@@ -126,8 +137,8 @@ def elect_automata(
     of winners. Without `in_order`, all open offices compete in each round.
     """
     offices, width, voters, elections = block.marks.shape
-    automaton, weights, weighed = _States(start, update), Weights(voters), 0
-    states, each = np.zeros((voters, elections), np.intp), np.arange(elections)
+    automaton, weights, weighed = _States(start, update) if update else _Wins(), Weights(voters), 0
+    states, each = np.zeros((voters, elections), np.int32), np.arange(elections)
     winners, standing = np.full((offices, elections), Block.VACANT), block.approvals > 0
     for turn in range(offices):
         context.check_given_time()
@@ -144,6 +155,5 @@ def elect_automata(
             winners[office, each[chosen >= 0]] = place
             standing[office, :, each[chosen >= 0]] = False
         if turn + 1 < offices:
-            events = approvers(marks, chosen).view(np.int8) + np.int8(_VACANT) * (chosen < 0)
-            states = automaton.after(states, events)
+            states = automaton.after(states, approvers(marks, chosen), chosen < 0)
     return winners

@@ -89,6 +89,8 @@ def free_rides(block: Block, winners: Winners, context: Context, switch: bool) -
     On a ride she takes her mark off a winner, who wins all the same. To `switch` is to mark only
     another candidate for that office: the first with whom it works.
     """
+    if (key := (free_rides, context.recount_block, switch)) in block.shared:
+        return block.shared[key]  # type: ignore[no-any-return]
     offices, width, voters, _ = block.marks.shape
     require_affordable(block, context, voters * offices)
     won, sizes = block.won(winners), np.array([len(o.candidates) for o in block.slate.offices])
@@ -105,4 +107,5 @@ def free_rides(block: Block, winners: Winners, context: Context, switch: bool) -
         gain = approved(block, after, voter, election) - before[voter, election]
         np.add.at(rides, (np.sign(gain[works]) + 1, voter[works], election[works]), np.int16(1))
         tries = tries[:, ~works]
+    block.shared[key] = rides
     return rides

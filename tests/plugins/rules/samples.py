@@ -6,9 +6,10 @@ import random
 from execvote import Ballot, Election, Office
 from execvote._plugins.judging import run_axiom
 from execvote.host import Registry
-from execvote_plugins.rules import execvote_rules
+from execvote_plugins.rules import GreedyOwa, execvote_rules
 
-RULES = {rule.name: rule for rule in execvote_rules()}
+RULES = {rule.name: rule for rule in execvote_rules() if rule is not GreedyOwa}
+"""The rules that need no option."""
 shared_registry = functools.cache(Registry)
 
 
