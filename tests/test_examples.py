@@ -100,7 +100,7 @@ def test_compare_sets_rules_side_by_side(cli):
 
 @needs_shared
 def test_every_rule_but_leximin_is_decided_on_the_survey(cli):
-    flags = [f"--rule={name}" for name in Registry().plugins("rules") if name != "leximin"]
+    flags = [f"--rule={r.name}" for r in Registry().defaults("rules") if r.name != "leximin"]
     survey = SHARED / "data/survey/ministers-2022.csv"
     rules = cli("compare", survey, *flags, "--seconds", 60, "--json").json["rules"]
     assert len(rules) >= 25

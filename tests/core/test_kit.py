@@ -20,6 +20,7 @@ BUILT_IN = [
     if origin.package == "execvote"
 ]
 OPTIONS = {"objective": {"values": [3, 1]}, "subjective": {"values": [[3, 1], [0, 2]]}}
+OPTIONS["greedy-owa"] = {"top": 2}
 
 
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)

@@ -158,7 +158,7 @@ def test_an_axiom_gives_its_own_verdicts(name):
     axiom, seen = choose("axioms", name), Counter()
     about_rule = getattr(axiom.plugin, "needs_rule", False)
     by = RuleRun(shared_registry().choose("rules", Erratic), 0)
-    for block in blocks(20)[: 3 if about_rule else None] + [block_of(3, (2, 2), 60)]:
+    for block in [*blocks(20)[: 3 if about_rule else None], block_of(3, (2, 2), 60)]:
         winners = elect_block(by.rule, block, Context())
         context = by.block_context(block, winners, math.inf)
         if not about_rule:  # few winners make many violations
@@ -174,7 +174,8 @@ def test_an_axiom_gives_its_own_verdicts(name):
                 slow = "vacuous" if verdict.vacuous else verdict.status
             assert VERDICTS.get(verdicts[index], slow) == slow, election.to_dict()
             seen[verdicts[index]] += 1
-    assert seen[Block.HOLDS] > 2 and seen[Block.VIOLATED] > 2 and seen[Block.UNSURE] < 30, seen
+    assert min(seen[Block.HOLDS], seen[Block.VIOLATED]) > 2, seen
+    assert seen[Block.UNSURE] < 30
 
 
 class Erratic:

@@ -72,14 +72,14 @@ class NoFreeRiding(AboutTheRule):
         counts = recount_each(election, winners, context, ((b, [c]) for b, c in rides))
         total = voters.spare_mark_count(voters.hopeful)
         for (ballot, (winner,)), after in affordable(election, context, counts, total):
-            if voters.still_wins(winner, after) and voters.gain(ballot, after) > 0:
+            if voters.still_wins(after, winner) and voters.gain(ballot, after) > 0:
                 deed = f"takes her mark off {named([winner])}, who wins all the same"
                 return _witness(voters, ballot, deed, revoted(election, ballot, [winner]), after)
         return None
 
     def check_block(self, block: Block, winners: Winners, context: Context) -> Array:
         _, _, gains = free_rides(block, winners, context, switch=False)
-        return np.logical_not(gains.any(axis=0))
+        return np.logical_not(gains.any(axis=0))  # type: ignore[no-any-return]
 
 
 @attrs.frozen

@@ -42,7 +42,7 @@ class FreeRiders:
             revotes = ((ballot, moves.pop(0)) for ballot, _, moves in tries)
             counts = recount_each(election, winners, context, revotes)
             for (ballot, winner, moves), (_, after) in zip(tries, counts, strict=True):
-                if voters.still_wins(winner, after):
+                if voters.still_wins(after, winner):
                     moves.clear()
                     gain = voters.gain(ballot, after)
                     gains[ballot] += gain > 0

@@ -81,7 +81,9 @@ class Decay:
 
     name: ClassVar[str] = "decay"
 
-    ratio: Fraction = attrs.field(default=Fraction(9, 10), validator=attrs.validators.ge(0))
+    ratio: Fraction = attrs.field(
+        default=Fraction(9, 10), validator=attrs.validators.ge(Fraction(0))
+    )
 
     def validate(self, slate: Slate) -> None:
         digits = math.log10(max(self.ratio.as_integer_ratio())) * (len(slate.declared) - 1)

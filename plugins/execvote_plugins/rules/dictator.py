@@ -1,6 +1,6 @@
 """Random serial dictatorship, office by office."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -78,7 +78,7 @@ def _narrowed(election: Election, context: Context, left: list[Candidate]) -> li
 def _all_narrowed(marks: Array, left: Array, draw: Array) -> Array:
     """As `_narrowed`, in many elections, each with its own `draw`."""
     marks = marks & left[:, None]
-    pool = marks.any(axis=0) & ~(marks | ~left[:, None]).all(axis=0)
+    pool: Any = marks.any(axis=0) & ~(marks | ~left[:, None]).all(axis=0)
     size, ranks = head_count(pool), left.cumsum(axis=0)
     kept = left & (ranks == 1 + (draw * ranks[-1]).astype(np.intp)) & (size == 0)
     place = (draw * size).astype(np.intp)

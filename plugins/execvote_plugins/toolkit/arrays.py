@@ -6,6 +6,7 @@ same axes in the same order, less those that do not concern it.
 
 import functools
 import itertools
+from types import MethodType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -45,17 +46,17 @@ def leading(scores: Array, eligible: Array, margin: float = 0) -> Array:
 
 def first(candidates: Array) -> Array:
     """In each election, the place of the first of these `candidates`, or `VACANT` if none."""
-    countdown = np.arange(len(candidates), 0, -1, whole_type(len(candidates)))[
+    countdown = np.arange(len(candidates), 0, -1, dtype=whole_type(len(candidates)))[
         :, None
     ]  # quicker than argmax
     left = (candidates * countdown).max(axis=0)
-    return np.append(Block.VACANT, countdown - 1).take(left)
+    return np.append(Block.VACANT, countdown - 1).take(left)  # type: ignore[no-any-return]
 
 
 def approvers(marks: Array, chosen: Array) -> Array:
     """Who approves the candidate at the place that is `chosen` in each election."""
     if len(marks) > 10:  # picking out costs more for each mark, but looks at fewer
-        return marks[chosen, :, np.arange(len(chosen))].T & (chosen >= 0)  # type: ignore[no-any-return]
+        return marks[chosen, :, np.arange(len(chosen))].T & (chosen >= 0)
     return (marks & (chosen == np.arange(len(marks))[:, None])[:, None]).any(axis=0)  # type: ignore[no-any-return]
 
 
@@ -90,7 +91,7 @@ def won_by(source: Election | Block, winners: Any) -> Array:
     columns = np.array([column.get((o, winners.get(o)), -1) for o in source.slate.declared_as])
     octets = source.packed.columns[columns].view(np.uint8)
     marks = np.unpackbits(octets, axis=1, count=len(source.counts), bitorder="little")
-    return marks.view(np.bool_) & (columns >= 0)[:, None]  # type: ignore[no-any-return]
+    return marks.view(np.bool_) & (columns >= 0)[:, None]
 
 
 def wins(source: Election | Block, winners: Any) -> Array:
@@ -100,7 +101,7 @@ def wins(source: Election | Block, winners: Any) -> Array:
 
 def inherits(plugin: object, base: type, *methods: str) -> bool:
     """Whether `plugin` has these `methods` just as `base` has them."""
-    return all(getattr(getattr(plugin, m), "__func__", None) is getattr(base, m) for m in methods)
+    return all(getattr(plugin, m) == MethodType(getattr(base, m), plugin) for m in methods)
 
 
 def require_inherited(plugin: object, base: type, *methods: str) -> None:

@@ -100,7 +100,7 @@ class _States:
         """The numbers of the `states` after a round. Each voter has `won` it, or not."""
         steps = 3 * states + (won.view(np.int8) + np.int8(2) * vacant)
         if (after := self._next.take(steps)).min() >= 0:
-            return after
+            return after  # type: ignore[no-any-return]
         asked = np.flatnonzero(np.bincount(steps[after < 0])).tolist()
         answers = [self._update(self.known[step // 3], step % 3 == 1) for step in asked]
         self._next[asked] = [self._number.setdefault(s, len(self._number)) for s in answers]
@@ -108,7 +108,7 @@ class _States:
             raise NotApplicable("its voters have too many different states.")
         rows = [(-1, -1, new) for new in range(len(self.known), len(self._number))]
         self._next, self.known = np.append(self._next, np.array(rows, np.intp)), list(self._number)
-        return self._next.take(steps)
+        return self._next.take(steps)  # type: ignore[no-any-return]
 
 
 class _Wins:

@@ -60,7 +60,7 @@ class Manipulation:
         group = self.election.group(members)
         return sum((self.election.approvers[c] & group).bit_count() for c in self._shared_winners)
 
-    def still_wins(self, winner: Candidate, after: Allocation | None) -> TypeGuard[Allocation]:
+    def still_wins(self, after: Allocation | None, winner: Candidate) -> TypeGuard[Allocation]:
         """Whether `winner` has a seat of her office among the winners `after` a change."""
         seats = self.election.slate.seats[winner.office]
         return after is not None and winner.name in map(after.get, seats)

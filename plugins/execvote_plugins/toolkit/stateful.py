@@ -206,7 +206,7 @@ class _ByState(VoterStates):
     def _sizes(self, candidate: Candidate) -> list[int]:
         voters = np.zeros(len(self._states), np.int64)
         np.add.at(voters, self._class, self.election.counts * self._approves(candidate))
-        return voters.tolist()  # type: ignore[no-any-return]
+        return voters.tolist()
 
     def _split(self, change: _Change, values: Sequence[Any], which: Any) -> None:
         """Call `change` once for each state and value that occur, and merge equal results."""

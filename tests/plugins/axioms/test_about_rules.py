@@ -11,6 +11,7 @@ from execvote import Ballot, Context, Election, NotApplicable, Office, OutOfTime
 from execvote.host import Registry
 from execvote.testing import check_axiom, check_measure
 from execvote_plugins.measures.free_riders import FreeRiders
+from tests.plugins.rules.samples import scattered
 from tests.reference import rule_axioms as reference
 from tests.support import ELECTIONS, random_election
 
@@ -64,12 +65,18 @@ def test_axioms_equal_their_definitions(axiom):
     assert min(seen[True], seen[False]) > 2, seen
 
 
-def test_free_riders_equals_its_definition():
-    shares, count = set(), counter("perpetual-pav")
-    for seed in range(40):
-        election = random_election(seed, voters=6, offices=4)
-        share = FreeRiders().measure(election, count(election), Context(recount=count))
-        assert share == reference.free_riders(election, count)
+@pytest.mark.parametrize(("move", "effect"), [("unmark", "gain"), ("switch", "loss")])
+def test_free_riders_equals_its_definition_with_power_and_seats(move, effect):
+    shares, count = set(), functools.cache(erratic)
+    for seed in range(12):
+        election = scattered(seed, 5, 3, 3, 0.6, counts=(1, 2), twice=seed % 3 == 0)
+        if seed % 3 == 1:
+            offices = [attrs.evolve(o, seats=1 + (o.name == "o1")) for o in election.slate.declared]
+            election = election.with_slate(Slate(offices, False))
+        election = election.with_power([1, 3, 2])
+        own = FreeRiders(move, effect).by_ballot(election, count(election), Context(recount=count))
+        share = sum(own.numerators * election.counts) / election.voters
+        assert share == float(reference.free_riders(election, count, move, effect))
         shares.add(share)
     assert len(shares) > 3
 
@@ -130,7 +137,7 @@ def test_too_many_changes_are_undecided_after_a_few(axiom):
     assert f"{len(counted)} tried, with no violation" in str(error.value)
     assert ("--seconds" in str(error.value)) == (axiom != "strategyproofness")
     with pytest.raises(OutOfTime, match="too many"):
-        FreeRiders().measure(election, winners, attrs.evolve(context, recount=None))
+        FreeRiders().by_ballot(election, winners, attrs.evolve(context, recount=None))
 
 
 @pytest.mark.parametrize("axiom", ["no-free-riding", "strategyproofness"])

@@ -21,7 +21,10 @@ def test_camps_follow_their_definition():
         )
     slate = Slate.numbered(4, 3)
     expected = execvote.Election(slate.declared, ballots, one_office_each=False)
-    assert Camps().generate(slate, 11, np.random.default_rng(5)) == expected
+    election = Camps().generate(slate, 11, np.random.default_rng(5))
+    assert election.without_groups == expected
+    first = execvote.Election(slate.declared, ballots[:3], one_office_each=False)
+    assert (election.groups["1"] @ election.marks == first.counts @ first.marks).all()
 
 
 def test_each_camp_needs_a_share_and_a_centre():

@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from execvote import Slate
+from execvote import Office, Slate
 from execvote.host import Registry
 
 
@@ -117,3 +117,35 @@ def test_euclidean_voters_approve_by_distance(options):
             )
         ] += 1
     assert Counter(row.tobytes() for row in rows(election)) == expected
+
+
+@pytest.mark.parametrize("change", [0, 0.3, 1])
+def test_drift_keeps_a_voters_places_unless_she_is_fresh(change):
+    marks = rows(draw("drift", 30_000, choose=1, change=change))
+    assert marks.mean(axis=0) == pytest.approx(0.25, abs=0.012)
+    for gap in 1, 2:
+        kept = (1 - change) ** gap
+        same = (marks[:, gap:] == marks[:, :-gap]).all(axis=2).mean()
+        assert same == pytest.approx(kept + (1 - kept) / 4, abs=0.012)
+
+
+def test_drift_loses_the_places_that_a_shorter_list_lacks():
+    slate = Slate([Office("x", "abc"), Office("y", "d"), Office("z", "ef")])
+    generator = Registry().choose("generators", {"name": "drift", "p": 1, "change": 0}).plugin
+    (ballot,) = generator.generate(slate, 2, np.random.default_rng(0)).ballots
+    assert dict(ballot.approves) == {"x": ("a", "b", "c"), "y": ("d",), "z": ("e",)}
+
+
+def test_euclidean_within_marks_whoever_is_nearly_as_close_as_the_nearest():
+    rng = np.random.default_rng(0)
+    candidates, voters = rng.random((2, 12)).T, rng.random((2, 50)).T
+    distances = np.array([[math.dist(v, c) for c in candidates] for v in voters]).reshape(50, 3, 4)
+    expected = distances <= 1.4 * distances.min(axis=2, keepdims=True)
+    assert sorted(rows(draw("euclidean", 50, within=1.4)).tolist()) == sorted(expected.tolist())
+
+
+@pytest.mark.parametrize("noise", [0, 0.2])
+def test_blocs_are_labelled_in_the_order_of_their_shares(noise):
+    election = draw("blocs", 400, shares=[1, 0, 3], noise=noise)
+    assert {label: own.sum() for label, own in election.groups.items()} == {"1": 100, "3": 300}
+    assert [(own @ election.marks[:, :4]).argmax() for own in election.groups.values()] == [0, 2]

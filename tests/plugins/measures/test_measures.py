@@ -3,6 +3,7 @@ from statistics import mean
 
 import pytest
 
+from execvote._plugins.measuring import run_measure
 from execvote.host import Registry
 from tests.reference.model import utility, voters, wins
 from tests.support import random_allocation, random_election
@@ -10,7 +11,8 @@ from tests.support import random_allocation, random_election
 
 @pytest.mark.parametrize("power", ["equal", "objective", "subjective"])
 def test_measures_equal_their_definitions(power):
-    measures = {choice.name: choice.plugin for choice in Registry().defaults("measures")}
+    measures = {choice.name: choice for choice in Registry().defaults("measures")}
+    measures["marked"] = Registry().choose("measures", {"name": "satisfaction", "among": "marked"})
     for seed in range(80):
         election = random_election(seed, power=power, twice=seed % 4 == 0)
         winners = random_allocation(election, seed)
@@ -24,4 +26,8 @@ def test_measures_equal_their_definitions(power):
             "utility": mean(shares),
             "gini": gaps and gaps / (2 * mean(shares)),
         }
-        assert {name: measures[name].measure(election, winners) for name in expected} == expected
+        marked = [sum(map(bool, voter.approves.values())) for voter in voters(election)]
+        if any(marked):
+            expected["marked"] = mean(Fraction(s, m) for s, m in zip(won, marked, strict=True) if m)
+        for name, value in expected.items():
+            assert run_measure(measures[name], election, winners, 1, None)[0] == float(value)

@@ -6,6 +6,7 @@ import pytest
 
 import execvote
 from execvote import Ballot, Election
+from execvote._plugins.measuring import run_measure
 from execvote.host import Registry
 from tests.reference import measures as reference
 from tests.support import random_allocation, random_election
@@ -18,15 +19,16 @@ CASES = [(name, {}) for name in NAMES] + [
 
 @pytest.mark.parametrize(("name", "options"), CASES)
 def test_a_measure_follows_its_definition(name, options):
-    measure = Registry().choose("measures", {"name": name} | options).plugin
+    measure = Registry().choose("measures", {"name": name} | options)
     elections = [random_election(s, voters=12, offices=7, twice=s % 4 == 0) for s in range(80)]
     elections.append(execvote.generate("ic", 70, 40, 2))  # two words of ballots, sums past 64 bits
     values = set()
     for election in elections:
         for seed in range(2 if election.voters < 50 else 1):
             winners = random_allocation(election, seed)
-            value = measure.measure(election, winners)
-            assert value == getattr(reference, name.replace("-", "_"))(election, winners, **options)
+            value = run_measure(measure, election, winners, 1, None)[0]
+            slow = getattr(reference, name.replace("-", "_"))
+            assert value == float(slow(election, winners, **options))
             values.add(value)
     assert len(values) > 4
 

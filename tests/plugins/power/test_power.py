@@ -57,3 +57,35 @@ def test_a_sweep_of_the_spread_stretches_the_same_draws():
     assert narrow["x"] != narrow["y"]
     assert {office: 1 + 4 * (power - 1) for office, power in narrow.items()} == wide
     assert assign(ELECTION, "random", kind="subjective", spread=0).power_setting == "equal"
+
+
+def test_decay_is_exact():
+    election = execvote.generate("ic", 3, 3, 2)
+    assert list(assign(election, "decay").power.values()) == [1, Fraction(9, 10), Fraction(81, 100)]
+    with pytest.raises(execvote.InputError, match="digits"):
+        Registry().choose("power", "decay").plugin.validate(execvote.Slate.numbered(6000, 2))
+
+
+@pytest.mark.parametrize("ratio", [5, Fraction(1, 2)])
+def test_a_group_shares_its_interests_and_other_voters_draw_their_own(ratio):
+    offices = {office: [f"{office}1", f"{office}2"] for office in "wxyz"}
+    ballots = [Ballot({"w": ["w1"]}, 3, group="g"), Ballot({}, 2, group="g"), Ballot({}, 3000)]
+    election = assign(Election(offices, ballots), "interests", own=2, ratio=ratio)
+    powers = [tuple(ballot.power.values()) for ballot in election.ballots]
+    assert all(sorted(own) == sorted([1, 1, ratio, ratio]) for own in powers)
+    assert election.groups["g"].sum() == 5
+    assert len({own for own, n in zip(powers, election.groups["g"], strict=True) if n}) == 1
+    drawn = Counter(tuple(voter.power.values()) for voter in voters(election))
+    assert list(drawn.values()) == pytest.approx([500] * 6, abs=90)
+
+
+@pytest.mark.parametrize(
+    "power",
+    [{"name": "random", "kind": "subjective"}, {"name": "subjective", "values": [[1, 2], [3, 1]]}],
+)
+def test_labels_are_kept_and_change_no_power(power):
+    election = execvote.generate("camps", 30, 2, 2)
+    labelled, bare = assign(election, **power), assign(election.without_groups, **power)
+    assert labelled.without_groups == bare
+    for label, own in election.groups.items():
+        assert (labelled.groups[label] @ labelled.marks == own @ election.marks).all()

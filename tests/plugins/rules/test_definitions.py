@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from execvote import Ballot, Context, Election
-from execvote_plugins.rules import equal_shares
+from execvote_plugins.rules import GreedyOwa, equal_shares
 from tests.plugins.rules.samples import RULES, scattered
 from tests.reference import perpetual, power_rules
 from tests.reference import rules as reference
@@ -87,6 +87,32 @@ def test_greedy_thiele_by_step(step, in_order):
     for twice in False, True:
         for election, context in cases("greedy-thiele", 12, offices=6, twice=twice):
             compare("greedy-thiele", election, context, step=step, in_order=in_order)
+
+
+@pytest.mark.parametrize("exponent", [0, 0.25, 3])
+def test_greedy_thiele_by_exponent(exponent):
+    for election, context in cases("greedy-thiele", 12, offices=6):
+        compare("greedy-thiele", election, context, exponent=exponent)
+
+
+@pytest.mark.parametrize("exponent", [0.5, 2])
+def test_thiele_by_exponent(exponent):
+    for election, context in cases("thiele", 8, offices=3):
+        weights = reference.thiele_weights(reference.Tally(election, ()), exponent=exponent)
+        by_exponent = RULES["thiele"](exponent=exponent).elect(election, context)
+        assert by_exponent == RULES["thiele"](weights).elect(election, context)
+
+
+@pytest.mark.parametrize("twice", [False, True])
+@pytest.mark.parametrize("top", [0, 1, 3, 6, 50])
+def test_greedy_owa_has_the_winners_and_ties_of_its_definition(top, twice):
+    for election, context in cases("greedy-owa", 30, voters=12, offices=6, twice=twice):
+        tally = reference.Tally(election, context.tie_order(election.slate))
+        perpetual.greedy_owa(tally, top)
+        rounds = GreedyOwa(top=top).elect(election, context).rounds
+        assert [(r.office, r.candidate, list(r.tied_with)) for r in rounds] == [
+            (office, name, tied) for office, name, _, tied in tally.rounds
+        ]
 
 
 def test_greedy_thiele_without_weights_is_greedy_pav():

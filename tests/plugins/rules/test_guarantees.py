@@ -15,7 +15,7 @@ from tests.plugins.rules.samples import RULES, party_lists, scattered, shared_re
 from tests.support import ELECTIONS, slow
 
 THIELE = [{"weights": w} for w in ([1, 0], [2], [0, 1], [1, 5], [6, 3, 2, 0], [1, 1, 0])]
-THIELE += [{"step": step} for step in (0, "1/4", 3)]
+THIELE += [{"step": step} for step in (0, "1/4", 3)] + [{"exponent": x} for x in (0, "1/2", 2)]
 OPTIONS = {"thiele": THIELE, "greedy-thiele": [*THIELE, {"in_order": True, "weights": [1, 0]}]}
 OPTIONS |= {name: [{"fill": "random"}] for name, rule in RULES.items() if hasattr(rule, "fill")}
 EXAMPLES = 6

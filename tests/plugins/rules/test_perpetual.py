@@ -103,6 +103,8 @@ def test_the_dictator_gives_the_chances_of_a_shuffle():
         ({"step": 1, "weights": [1]}, "only one"),
         ({"step": -1}, "negative"),
         ({"step": "x"}, "step"),
+        ({"step": 1, "exponent": 1}, "only one"),
+        ({"exponent": -1}, "0 to 100"),
     ],
 )
 def test_a_bad_step_is_refused(name, options, message):
@@ -131,3 +133,30 @@ def test_a_subclass_of_a_weighted_rule_keeps_its_own_score():
 
     election = Election({"x": ["a", "b"]}, [{"x": ["a"]}] + [{"x": ["b"]}] * 5)
     assert elect(election, Fewest).winners == {"x": "a"}
+
+
+@pytest.mark.parametrize("few", [0, 150])
+def test_an_author_may_update_by_the_best_candidate_and_weigh_in_fractions(monkeypatch, few):
+    class Quota(Stateful):
+        def weight(self, short):
+            return max(short, 0)
+
+        def update(self, short, won):
+            return short - won
+
+        def choose(self, voters, contenders, count):
+            worth = {c: voters.election.approvals[c] for c in contenders}
+            n = voters.election.voters
+            voters.update_by_best(lambda short, best: short + Fraction(best, n), worth)
+            return super().choose(voters, contenders, count)
+
+    monkeypatch.setattr(stateful, "_FEW_BALLOTS", few)
+    for election, context in cases("perpetual-quota", 20, offices=6):
+        assert Quota().elect(election, context) == compare("perpetual-quota", election, context)[0]
+
+
+def test_perpetual_quota_is_exact_past_64_bits():
+    for seed in range(10):
+        election, rule = scattered(seed, 5, 6, 3, 0.5, counts=(1, 2)), RULES["perpetual-quota"]()
+        huge = with_counts(election, election.counts * 10**13)
+        assert rule.elect(huge, Context()).winners == rule.elect(election, Context()).winners
