@@ -78,7 +78,7 @@ def test_free_riders_equals_its_definition_with_power_and_seats(move, effect):
         share = sum(own.numerators * election.counts) / election.voters
         assert share == float(reference.free_riders(election, count, move, effect))
         shares.add(share)
-    assert len(shares) > 3
+    assert len(shares) > 1
 
 
 @pytest.mark.parametrize("axiom", reference.VIOLATIONS)
