@@ -5,8 +5,11 @@ from fractions import Fraction
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from execvote import Allocation, Election
+from execvote import Allocation, Block, Election, Ratios
+from execvote.harness import Winners
+from execvote_plugins.toolkit.arrays import Array, wins
 
 
 def _shares(election: Election, winners: Allocation) -> list[tuple[Fraction, int]]:
@@ -27,11 +30,11 @@ class Utility:
     name: ClassVar[str] = "utility"
     better: ClassVar[str] = "high"
 
-    def measure(self, election: Election, winners: Allocation) -> Fraction:
-        return (
-            Fraction(sum(share * voters for share, voters in _shares(election, winners)))
-            / election.voters
-        )
+    def by_ballot(self, election: Election, winners: Allocation) -> Ratios:
+        return Ratios(election.utilities(winners), election.power_array[0].sum(axis=1))
+
+    def by_ballot_block(self, block: Block, winners: Winners) -> Ratios:
+        return Ratios(wins(block, winners), len(winners))
 
 
 @attrs.frozen
@@ -49,3 +52,14 @@ class Gini:
             total += voters * share
             poorer += voters
         return differences / (election.voters * total) if total else Fraction(0)
+
+    def measure_block(self, block: Block, winners: Winners) -> Array:
+        own = wins(block, winners)
+        return gini(own.T, own.sum(axis=0))
+
+
+def gini(values: Array, total: Array) -> Array:
+    """The Gini coefficient of each row of whole `values`, given the row's `total`."""
+    n = values.shape[1]
+    differences = np.sort(values) @ np.arange(1 - n, n, 2)
+    return (differences / (n * np.maximum(total, 1))).astype(float)  # type: ignore[no-any-return]

@@ -1,5 +1,6 @@
 """Power that the spec or the file states."""
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from numpy.random import Generator as Random
 
 Values = tuple[Fraction, ...] | dict[str, Fraction]
+
+_MOST_DIGITS = 4000  # Python writes no number of over 4,300
 
 
 def _resolved(values: Values, slate: Slate) -> list[Fraction]:
@@ -70,6 +73,32 @@ class Objective:
 
 
 @attrs.frozen
+class Decay:
+    """Office j, from 0, is worth `ratio`^j to everyone: years that matter less the later they come.
+
+    The seats of one office are worth the same.
+    """
+
+    name: ClassVar[str] = "decay"
+
+    ratio: Fraction = attrs.field(
+        default=Fraction(9, 10), validator=attrs.validators.ge(Fraction(0))
+    )
+
+    def validate(self, slate: Slate) -> None:
+        digits = math.log10(max(self.ratio.as_integer_ratio())) * (len(slate.declared) - 1)
+        if digits > _MOST_DIGITS:
+            raise InputError(
+                f"the last office's power would have over {_MOST_DIGITS:,} digits. "
+                "Use a simpler ratio, or fewer offices."
+            )
+
+    def assign(self, election: Election, rng: "Random") -> Election:
+        offices = range(len(election.slate.declared))
+        return election.with_power([Fraction(self.ratio) ** j for j in offices])
+
+
+@attrs.frozen
 class Subjective:
     """Each voter has her own values for the offices.
 
@@ -100,10 +129,11 @@ class Subjective:
             return election
         rows: Sequence[Sequence[Fraction]] = [_resolved(row, election.slate) for row in self.values]
         # Voters 0 to v - 1 include ceil((v - r) / len(rows)) who get row r.
-        ends = np.append(0, election.counts.cumsum())[:, None]
+        ballots, voters, groups = election.rows_by_group()
+        ends = np.append(0, voters.cumsum())[:, None]
         counts = np.diff(-((np.arange(len(rows)) - ends) // len(rows)), axis=0)
         ballot, row = np.nonzero(counts)
         power = [rows[r] for r in row.tolist()]
-        return Election.from_marks(
-            election.slate, election.marks[ballot], counts[ballot, row], power
-        )
+        marks = election.marks[ballots[ballot]]
+        labels = {label: np.isin(ballot, own) for label, own in groups.items()}
+        return Election.from_marks(election.slate, marks, counts[ballot, row], power, groups=labels)
