@@ -6,7 +6,19 @@ search, needs. `execvote.host` has more for formats, reports, executors and comm
  Every other module is private.
 """
 
-from execvote._api import check, elect, exists, generate, hunt, measure, outcomes, read, run
+from execvote._api import (
+    check,
+    compatible,
+    elect,
+    exists,
+    generate,
+    hunt,
+    implies,
+    measure,
+    outcomes,
+    read,
+    run,
+)
 from execvote._harness.results import Hunt, Results
 from execvote._input.errors import ExecvoteError, InputError, NotApplicable, OutOfTime, PluginError
 from execvote._model.block import Block
@@ -79,12 +91,14 @@ __all__ = [
     "Verdicts",
     "Witness",
     "check",
+    "compatible",
     "elect",
     "exists",
     "first_offices",
     "generate",
     "hookimpl",
     "hunt",
+    "implies",
     "measure",
     "outcomes",
     "read",

@@ -5,6 +5,7 @@ instance. `plugins` is a list of loose plugin files, or a `Registry`.
 """
 
 import functools
+import itertools
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -41,6 +42,7 @@ from execvote._plugins.registry import Registry
 Plugins: TypeAlias = Iterable[str | Path] | Registry
 
 HUNT_SECONDS = 45.0
+THEOREM_SECONDS = 60.0
 
 
 def read(path: str | Path, *, plugins: Plugins = (), **options: Any) -> Election:
@@ -296,6 +298,70 @@ def exists(
     registry = as_registry(plugins)
     chosen = _several(registry, "axioms", axioms)
     return find_allocation(registry.defaults("provers"), election, chosen, seconds)
+
+
+def compatible(
+    axioms: object,
+    *,
+    voters: int | None = None,
+    offices: int | None = None,
+    candidates: int | None = None,
+    domain: Mapping[str, Any] | None = None,
+    seconds: float = THEOREM_SECONDS,
+    plugins: Plugins = (),
+) -> Any:
+    """Whether some rule meets all `axioms` in every election of equal power, up to a size.
+
+    The size is so many `voters`, `offices` and `candidates` for each. Without one it grows for
+    `seconds`. `domain` may be `{"blanks": False}`. `plugins` are loose plugin files, or a
+    `Registry`. The result's `answer` is "impossible", with a checked `proof`; "possible" up to its
+    `size`, with such a `rule`; or "undecided". It has a `reason`, and `to_json()`.
+    """
+    registry = as_registry(plugins)
+    if not (chosen := _distinct_axioms(registry, axioms)):
+        raise InputError("there are no axioms. Name at least one.")
+    size = None if voters is offices is candidates is None else (voters, offices, candidates)
+    if size and any(each is None or expect(each, int) < 1 for each in size):
+        raise InputError("give voters, offices and candidates, each at least 1, or none of them.")
+    return prove(registry, "compatible", chosen, size, _blanks(domain), Context(seconds=seconds))
+
+
+def implies(
+    axioms: object,
+    *,
+    domain: Mapping[str, Any] | None = None,
+    seconds: float = THEOREM_SECONDS,
+    plugins: Plugins = (),
+) -> Any:
+    """Which of `axioms` implies which, with equal power, as far as `seconds` last.
+
+    `domain` may be `{"blanks": False}`. `plugins` are loose plugin files, or a `Registry`. The
+    result has a `matrix` of every ordered pair, `entry(axiom, implies)` for one of them with its
+    `status`, `records()` and `to_json()`.
+    """
+    registry = as_registry(plugins)
+    if not (pairs := list(itertools.permutations(_distinct_axioms(registry, axioms), 2))):
+        raise InputError("there are fewer than two different axioms. Name at least two.")
+    return prove(registry, "implies", pairs, registry, _blanks(domain), Context(seconds=seconds))
+
+
+def prove(registry: Registry, method: str, *arguments: Any) -> Any:
+    """The answer of the first prover that has this `method`."""
+    for prover in registry.defaults("provers"):
+        if hasattr(prover.plugin, method):
+            return prover.origin.guard(getattr(prover.plugin, method), *arguments)
+    raise PluginError(f'no prover has the method "{method}". Is one blocked or broken?')
+
+
+def _distinct_axioms(registry: Registry, axioms: object) -> list[Choice[Any]]:
+    return list({a.label: a for a in _several(registry, "axioms", axioms or [])}.values())
+
+
+def _blanks(table: Mapping[str, Any] | None) -> bool:
+    """Whether a theorem's domain, as a `table`, has blanks."""
+    if (domain := _domain({"power": "equal", **(table or {})})).power != "equal":
+        raise InputError("domain: theorems speak of equal power only. Leave the power out.")
+    return domain.blanks
 
 
 def _on_request(axiom: Choice[Any]) -> bool:

@@ -26,7 +26,8 @@ def flaw(kind: str, factory: Any, to_be_made: bool = False) -> str | None:
     """What keeps `factory` from being a plugin of this kind, if anything."""
     if kind == "commands":
         return None if inspect.isfunction(factory) else "is no function. Return functions."
-    if any(inspect.isfunction(getattr(factory, name, 0)) for name in ("guarantees", "implies")):
+    lists = () if kind == "provers" else ("guarantees", "implies")
+    if any(inspect.isfunction(getattr(factory, name, 0)) for name in lists):
         return "has its guarantees or implies as a method. Make that a list, or a property."
     protocol = getattr(target if kind == "searches" else kinds, KINDS[kind].capitalize())
     more = ["context"] if kind == "measures" and getattr(factory, "needs_rule", False) else []

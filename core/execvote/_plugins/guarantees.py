@@ -19,7 +19,8 @@ class Guarantee:
 
     `proof` is a citation or a short argument; without one the guarantee is only claimed.
     `power` is the widest setting that it covers: "equal", "objective" or "subjective" (any).
-    `source` says where the result was published, if it was.
+    `source` says where the result was published, if it was. An implication is `of_rules` if it
+    holds only of a rule that meets the first axiom everywhere, and not election by election.
     """
 
     axiom: str
@@ -28,6 +29,7 @@ class Guarantee:
         default="subjective", validator=attrs.validators.in_(SETTINGS)
     )
     source: str = attrs.field(default="", kw_only=True, converter=_one_paragraph)
+    of_rules: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen
@@ -39,6 +41,7 @@ class DerivedGuarantee:
     proof: str
     power: PowerSetting
     source: str = ""
+    of_rules: bool = False
 
     def covers(self, election: Election) -> bool:
         """Whether it speaks of `election`."""
@@ -74,12 +77,13 @@ def follow(
     roots: Iterable[Guarantee], implies: Callable[[str], Iterable[Guarantee]]
 ) -> tuple[DerivedGuarantee, ...]:
     """Every guarantee that follows from `roots`, nearest first."""
-    guarantees = [DerivedGuarantee(g.axiom, g.axiom, g.proof, g.power, g.source) for g in roots]
+    guarantees = [DerivedGuarantee(via=root.axiom, **attrs.asdict(root)) for root in roots]
     for guarantee in guarantees:  # grows while it is walked
         for weaker in implies(guarantee.axiom):
             power = min(guarantee.power, weaker.power, key=SETTINGS.index)
             proof = guarantee.proof if weaker.proof else ""  # a chain is as weak as any link
             implied = attrs.evolve(guarantee, axiom=weaker.axiom, proof=proof, power=power)
+            implied = attrs.evolve(implied, of_rules=guarantee.of_rules or weaker.of_rules)
             if implied not in guarantees:
                 guarantees.append(implied)
     return tuple(guarantees)

@@ -125,6 +125,7 @@ class Judge:
                 for stronger, verdict in given.values()
                 if stronger.origin.package == axiom.origin.package
                 for guarantee in stronger.promised(axiom)
+                if not guarantee.of_rules
             )
             verdict = Verdict("holds")
             if not implied:

@@ -121,7 +121,10 @@ class Format(Protocol):
 
 
 class Library(Protocol):
-    """Adds hard elections to those that every rule meets."""
+    """Adds hard elections to those that every rule meets.
+
+    Optional: `only_for`, which maps the name of an election to the axioms that it is kept for.
+    """
 
     name: ClassVar[str]
 
@@ -130,11 +133,13 @@ class Library(Protocol):
 
 
 class Prover(Protocol):
-    """Settles what a search cannot, through either or both of two methods.
+    """Settles what a search cannot, through any of four methods.
 
     `exists(election, axioms, context)` takes a `Choice` for each axiom, and returns an `Existence`.
     `holds_up_to(rule, axiom)` takes two plugins, and returns the most offices up to which it has
-    checked a proof that the rule meets the axiom, or None.
+    checked a proof that the rule meets the axiom, or None. `compatible(axioms, size, blanks,
+    context)` and `implies(pairs, registry, blanks, context)` do the work of the functions of
+    these names.
     """
 
     name: ClassVar[str]
@@ -259,7 +264,8 @@ OPTIONAL: Mapping[str, str] = {
     "measures": "better needs_rule by_ballot measure_block by_ballot_block",
     "formats": "reads_folders chosen_by",
     "searches": "looks_up order calls",
-    "provers": "exists holds_up_to",
+    "provers": "exists holds_up_to compatible implies",
+    "libraries": "only_for",
     "reports": "show files order",
 }
 """The attributes that each kind may have, beside `also_known_as` and `with_options`."""

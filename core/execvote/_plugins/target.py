@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import attrs
+import numpy as np
 
 from execvote._input.errors import NotApplicable, OutOfTime
+from execvote._model.block import Block
 from execvote._model.context import DEFAULT_SECONDS, Context, Steer
 from execvote._model.domain import Domain
 from execvote._model.election import Election, PowerSetting
 from execvote._model.outcome import Outcome
 from execvote._model.streams import stream
 from execvote._model.verdict import Witness
+from execvote._plugins.blocks import check_block, takes_blocks
 from execvote._plugins.calls import hard_elections, run_rule
 from execvote._plugins.choice import Choice
 from execvote._plugins.judging import RuleRun, find_allocation, needs_rule, run_axiom
@@ -21,6 +25,8 @@ from execvote._plugins.kinds import Axiom, Library, Prover, Rule
 
 if TYPE_CHECKING:
     from numpy.random import Generator as Random
+
+_ELECTIONS_TO_A_CALL = 20  # in a block
 
 Remembered = dict[Election, Outcome | NotApplicable | OutOfTime]
 Enter = Callable[[Choice[Any], Election | None], None]
@@ -60,6 +66,8 @@ class Target:
     """How many elections got a verdict."""
     not_applicable: int = attrs.field(default=0, init=False)
     undecided: int = attrs.field(default=0, init=False)
+    drew: bool = attrs.field(default=False, init=False)
+    """Whether the rule has drawn on chance."""
     reason: str = attrs.field(default="", init=False)
     """Why the rule or the axiom first refused an election."""
     rule_reason: str = attrs.field(default="", init=False)
@@ -97,10 +105,17 @@ class Target:
         """The search's own random stream."""
         return stream(self.seed, "search")
 
-    def known_elections(self) -> Iterator[tuple[str, Election]]:
-        """The hard elections of every installed library, with their names."""
+    def known_elections(self, *, only_for_axiom: bool = False) -> Iterator[tuple[str, Election]]:
+        """The hard elections that the installed libraries have for every axiom, with their names.
+
+        With `only_for_axiom`, those instead that they keep for this one, or one that it implies.
+        """
+        names = {self._axiom.name, *self.implied}
         for library in self._libraries:
-            yield from hard_elections(library).items()
+            only_for = getattr(library.plugin, "only_for", {})
+            for name, election in hard_elections(library).items():
+                if names & set(only_for.get(name, ())) if only_for_axiom else name not in only_for:
+                    yield name, election
 
     def elect(self, election: Election, *, steer: Steer | None = None) -> Outcome | None:
         """The rule's outcome on `election`, or None if it is not applicable or not done in time.
@@ -109,9 +124,7 @@ class Target:
         `steer(candidates, scores, scale, high_wins)`, and seats the candidate whom that returns. It
         may raise `NotApplicable` to give the count up.
         """
-        self.clock.check_time()
-        if self.calls >= self.budget:
-            raise OutOfTime(f"the budget of {self.calls:,} rule calls is spent")
+        self._require_budget()
         self._called()
         outcomes = None if steer else self._outcomes  # a forced count is no outcome of the rule
         outcome = None if outcomes is None else outcomes.get(election)
@@ -120,6 +133,7 @@ class Target:
             try:
                 context = Context(self.seed, self._rule.tie_break, self._limit(), steer=steer)
                 outcome = run_rule(self._rule, election, context)
+                self.drew |= context.drew
             except (NotApplicable, OutOfTime) as refusal:
                 outcome = refusal
             if outcomes is not None:
@@ -149,6 +163,31 @@ class Target:
             verdict.witness if verdict.witness and self._wanted(self, election, outcome) else None
         )
 
+    def sift(self, block: Block) -> list[int]:
+        """The indexes of the elections of `block` that are still worth a call of `refutes`.
+
+        That is all, unless the rule and the axiom take blocks. Then 20 elections count as one call.
+        """
+        self._require_budget()
+        doubtful = np.ones(len(block), np.bool_)
+        if takes_blocks(self._rule) and takes_blocks(self._axiom):
+            recounts: list[int] = []
+            by = RuleRun(self._rule, self.seed, self.domain, recounts.append)
+            with suppress(NotApplicable, OutOfTime):
+                self._enter(self._rule, block.election(0))
+                winners = by.count_block(block, self._limit())
+                self._enter(self._axiom, block.election(0))
+                context = Context(seconds=self._limit())
+                if needs_rule(self._axiom):
+                    context = by.block_context(block, winners, self._limit())
+                verdicts = check_block(self._axiom, block, winners, context)
+                doubtful = np.isin(verdicts, (Block.VIOLATED, Block.UNSURE))
+            self._called(math.ceil(sum(recounts) / _ELECTIONS_TO_A_CALL))
+            self.decided += int((~doubtful).sum())
+            self._returned(refused=False, late=False)
+        indexes: list[int] = np.flatnonzero(doubtful).tolist()
+        return indexes
+
     def can_be_met(self, election: Election) -> bool | None:
         """Whether some allocation of `election` meets the axiom, or None if that is not known.
 
@@ -160,6 +199,11 @@ class Target:
         answer = find_allocation(self._provers, election, [self._axiom], self._limit())
         self._returned(refused=False, late=False)
         return answer.exists
+
+    def _require_budget(self) -> None:
+        self.clock.check_time()
+        if self.calls >= self.budget:
+            raise OutOfTime(f"the budget of {self.calls:,} rule calls is spent")
 
     def _called(self, times: int = 1) -> None:
         self.calls += times

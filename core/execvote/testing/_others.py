@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from execvote._api import Plugins
+from execvote._api import Plugins, prove
 from execvote._input.errors import InputError, NotApplicable
-from execvote._model.context import DEFAULT_SECONDS
+from execvote._model.context import DEFAULT_SECONDS, Context
 from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._model.slate import Candidate, Slate
@@ -31,7 +31,8 @@ def check_axiom(
     `implies`.
 
     It tries the corner cases and `examples` random elections, always with equal ballots merged.
-    Its implications also meet the hard elections, with the winners of every installed rule.
+    Its implications also meet the hard elections, with the winners of every installed rule, and
+    every allocation of every election of up to three voters, two offices and two candidates.
     `skip` may hold "order", which changes nothing for an axiom. `plugins` are loose plugin files.
     """
     __tracebackhide__ = True
@@ -43,6 +44,18 @@ def check_axiom(
     if subject.choice.promises:
         for election, winners, by in subject.hard_cases():
             _check_implications(subject, election, winners, by)
+        _check_in_small_elections(subject)
+
+
+def _check_in_small_elections(subject: Subject) -> None:
+    """The implications between axioms about outcomes, as `execvote.implies` attacks them."""
+    __tracebackhide__ = True
+    weaker = map(subject.axiom, dict.fromkeys(p.axiom for p in subject.choice.promises))
+    pairs = [(subject.choice, axiom) for axiom in weaker if subject.choice.promised(axiom)]
+    arguments = subject.registry, "implies", pairs, subject.registry, True, Context()
+    for cell in getattr(subject.attempt(None, prove, *arguments), "matrix", ()):
+        complaint = f'does not imply "{cell.implies}", with the winners {cell.winners}'
+        subject.require(cell.status != "error", complaint, cell.election)
 
 
 def _check_verdict(subject: Subject, election: Election, winners: Allocation, by: RuleRun) -> None:
@@ -78,7 +91,8 @@ def _check_implications(
         )
         return verdict.status if verdict else None
 
-    for name in dict.fromkeys(p.axiom for p in subject.choice.promises if p.covers(election)):
+    promises = (p for p in subject.choice.promises if p.covers(election) and not p.of_rules)
+    for name in dict.fromkeys(promise.axiom for promise in promises):
         if status(subject.axiom(name)) == "violated":
             subject.require(status(subject.choice) != "holds", f'does not imply "{name}"', election)
             return  # it is violated itself, so all its implications hold here

@@ -104,7 +104,8 @@ class Subject:
         about_rule = needs_rule(self.choice)
         rules = self.registry.defaults("rules")
         for library in self.registry.libraries()[0]:
-            for election in hard_elections(library).values():
+            only_for = getattr(library.plugin, "only_for", {})
+            for election in (e for n, e in hard_elections(library).items() if n not in only_for):
                 if about_rule and len(election.candidates) > _MOST_CANDIDATES_FOR_RECOUNTS:
                     continue
                 cases = [(_winners(rule, election), RuleRun(rule, 0)) for rule in rules]

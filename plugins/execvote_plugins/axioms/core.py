@@ -33,6 +33,15 @@ class Core:
             "power-ejr",
             "In a violation, each member's share of the agreed offices is at least u + m > u.",
         ),
+        Guarantee(
+            "upper-quota",
+            """A party of s voters with fewer than s·k/n offices can object with its list. These
+            shares add up to k, so each party gets exactly its own.""",
+            power="equal",
+        ),
+        Guarantee(
+            "weak-mipa", "A voter with a mark and no winner can object alone.", power="equal"
+        ),
     )
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:

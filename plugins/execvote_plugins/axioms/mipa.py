@@ -81,6 +81,13 @@ class Mipa(_Deserved):
         Guarantee(
             "weak-mipa", "The winner of the deserved office is some winner.", power="objective"
         ),
+        Guarantee(
+            "ejr-plus",
+            """Let G be due d ≤ τ·σ/n. In each of the τ offices, fewer than n/k of the σ supporters
+            miss the winner. So the members' winners add up to more than τ·σ − n ≥ (d − 1)·|G|, and
+            some member has d.""",
+            power="equal",
+        ),
     )
     complaint = "its winner"
 

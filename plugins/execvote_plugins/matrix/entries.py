@@ -87,7 +87,7 @@ def matrix_row(
         for power, hunt in cell.hunts
         if hunt.evidence
     ]
-    cells, failures = [], []
+    cells, failures, by_label = [], [], {axiom.label: axiom for axiom in axioms}
     for axiom, cell in zip(axioms, findings, strict=True):
         # A witness for this axiom comes first; one for an axiom that it provably implies does too.
         own = [(path, e, True) for other, path, e in found if other is axiom]
@@ -100,6 +100,10 @@ def matrix_row(
         replayed = (
             "undecided" if own or not implied else _replayed(rule, axiom, implied[0][1], cell)
         )
+        if replayed == "holds" and all(
+            p.of_rules for p in axiom.promised(by_label[implied[0][1].axiom])
+        ):
+            replayed = "undecided"  # the violation lies in another election
         if replayed == "violated":
             implied[0] = (*implied[0][:2], True)
         elif replayed == "holds":

@@ -2,6 +2,7 @@
 
 from execvote import Library, Search, hookimpl
 from execvote_plugins.searches.anneal import Anneal
+from execvote_plugins.searches.exhaustive import Exhaustive
 from execvote_plugins.searches.known import Known
 from execvote_plugins.searches.library import HardElections
 from execvote_plugins.searches.lp import Lp
@@ -11,7 +12,7 @@ from execvote_plugins.searches.steer import Steer
 
 @hookimpl
 def execvote_searches() -> list[type[Search]]:
-    return [Known, Parties, Lp, Steer, Anneal]
+    return [Known, Exhaustive, Parties, Lp, Steer, Anneal]
 
 
 @hookimpl

@@ -1,6 +1,7 @@
 """Trying the hard elections that are already known."""
 
 import functools
+import itertools
 from contextlib import suppress
 from typing import ClassVar
 
@@ -20,7 +21,7 @@ class Known:
     """Try every library's hard elections, also with their offices and candidates reversed.
 
     For an axiom about the rule, it passes over the largest elections, and stops once it has made
-    `recounts` calls to the rule.
+    `recounts` calls to the rule. Last, it tries all the elections of each theorem about the axiom.
     """
 
     name: ClassVar[str] = "known"
@@ -43,14 +44,20 @@ class Known:
         ]
         if about_rule:  # the calls may not last, so the small ones as they stand come first
             trials.sort(key=lambda trial: trial[0] > 0)
+        proofs = {e: name for name, e in target.known_elections(only_for_axiom=True)}
+        proofs = {e: n for e, n in proofs.items() if target.offices in (None, len(e.offices))}
+        affordable = (
+            (name, variant)
+            for _, name, variant in trials
+            if not about_rule
+            or (target.calls < self.recounts and len(variant.candidates) <= _MOST_CANDIDATES)
+        )
         tried: set[str] = set()
         best: tuple[str, Election] | None = None
         with suppress(OutOfTime):
-            for _, name, variant in trials:
-                if about_rule and target.calls >= self.recounts:
-                    break
-                if about_rule and len(variant.candidates) > _MOST_CANDIDATES:
-                    continue
+            for name, variant in itertools.chain(
+                affordable, zip(proofs.values(), proofs, strict=True)
+            ):
                 if target.refutes(variant):
                     best = best or (name, variant)
                     # Where no allocation meets the axiom, a violation says nothing of the rule.
@@ -61,8 +68,9 @@ class Known:
         if best:
             target.note, found = best
             return found
-        some = f"{len(tried)} of " if len(tried) < len(known) else ""
-        target.note = f"{some}{plural(len(known), 'hard election')}, in up to 4 orders"
+        total = len(known) + len(proofs)
+        some = f"{len(tried)} of " if len(tried) < total else ""
+        target.note = f"{some}{plural(total, 'hard election')}, in up to 4 orders"
         return None
 
 
