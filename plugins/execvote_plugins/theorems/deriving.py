@@ -22,7 +22,8 @@ _Derived = tuple[list[Step], set[int]]
 """Steps that leave nothing in some election, and the numbers of the elections that they need."""
 
 _PATIENCE = 40  # tries in a row that may fail to shorten a proof
-_NEIGHBOURS = 30  # the elections that one try adds
+_SHORT = 8  # elections. For a longer proof, it pays to learn the conflicts of neighbours too
+_DRAWS = 8  # of a neighbour in one try, for each election of the proof
 
 
 class _Deriver:
@@ -126,8 +127,11 @@ def _another(conflicts: Conflicts, numbers: list[int], rng: random.Random) -> li
     pool = dict.fromkeys(numbers)
     for number, axiom in itertools.product(numbers, conflicts.about_the_rule):
         conflicts.study(axiom, number)
-    for _ in range(3 * _NEIGHBOURS):
-        if own := conflicts.involving[rng.choice(list(pool))]:
+    for _ in range(_DRAWS * len(numbers)):
+        near = rng.choice(list(pool))
+        for axiom in conflicts.about_the_rule if len(numbers) > _SHORT else ():
+            conflicts.study(axiom, near)
+        if own := conflicts.involving[near]:
             pool |= dict.fromkeys(number for number, _ in rng.choice(own))
     deriver, kept = _Deriver(conflicts, pool), set(pool)
     for number in rng.sample(list(pool), len(pool)):
