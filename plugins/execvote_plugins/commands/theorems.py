@@ -135,7 +135,7 @@ def implies(
 
     Example: execvote implies gjr gpjr gejr partial-jr --out hierarchy
     """
-    from execvote_plugins.theorems.wording import show_implications
+    from execvote_plugins.theorems.hierarchy import show_implications
 
     _require_new([out / "implications.json"] if out else [], overwrite)
     chosen = [registry.choose("axioms", parse_choice(name)) for name in axioms or ()]

@@ -68,6 +68,7 @@ class Hunter:
     enter: Enter = lambda plugin, election: None
     searching_on: Sequence[Choice[Search]] = ()
     """The searches that look for a better counter-example, if the first needs a tie."""
+    _ties: dict[Election, bool] = attrs.field(factory=dict, init=False)
 
     def hunt(
         self,
@@ -204,11 +205,14 @@ class Hunter:
         def charge(counts: int) -> None:
             target.calls += counts
 
+        if election in self._ties:
+            return self._ties[election]
         self.enter(self.rule, election)
         by = RuleRun(self.rule, self.seed, self.domain, charge)
-        return needs_ties(
-            self.axiom, election, outcome, by, min(self.seconds, target.clock.seconds_left)
-        )
+        seconds = min(self.seconds, target.clock.seconds_left)
+        if (answer := needs_ties(self.axiom, election, outcome, by, seconds)) is not None:
+            self._ties[election] = answer
+        return answer
 
     def holds_up_to(self) -> int | None:
         """The most offices up to which some prover has checked that the rule meets the axiom."""

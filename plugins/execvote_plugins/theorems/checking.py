@@ -29,7 +29,7 @@ class Step:
     struck: tuple[Winners, ...]
     axioms: tuple[str, ...] = ()
     given: tuple[int, ...] = ()
-    case: tuple["Step", ...] = ()
+    case: "tuple[Step, ...]" = ()
 
 
 @attrs.frozen
@@ -48,8 +48,8 @@ class Proof:
 
 def allocations(election: Election) -> list[Winners]:
     """All that a rule can do. An office is vacant just if nobody approves anybody for it."""
-    names = ([c.name for c in own] or [None] for own in election.standing.values())
-    return list(itertools.product(*names))
+    names: list[Winners] = [tuple(c.name for c in own) for own in election.standing.values()]
+    return list(itertools.product(*(own or (None,) for own in names)))
 
 
 def named(election: Election, winners: Winners) -> Allocation:

@@ -13,7 +13,7 @@ from execvote import Axiom, Context, Domain, Election, OutOfTime
 from execvote.host import Choice
 from execvote_plugins.theorems.checking import Proof, Step, Winners, allocations
 from execvote_plugins.theorems.conflicts import Conflicts
-from execvote_plugins.theorems.solving import solvable
+from execvote_plugins.theorems.solving import Table, solvable
 from execvote_plugins.toolkit.listing import Size
 
 T = TypeVar("T")
@@ -150,6 +150,8 @@ def proof_from(
         numbers = range(len(list(map(conflicts.number, elections))))
         for number, axiom in itertools.product(numbers, conflicts.about_the_rule):
             conflicts.study(axiom, number)
+        if Table(conflicts, elections).mend():  # which also learns conflicts of several recounts
+            return None
         steps = _Deriver(conflicts, numbers).derive(numbers)
         return steps and (conflicts, steps)
 

@@ -1,18 +1,12 @@
-"""A proof in words, for the terminal and for LaTeX, and the matrix of implications."""
+"""A proof in words, for the terminal and for LaTeX."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from execvote import Election
 from execvote.host import Terminal
 from execvote_plugins.reports.tex_text import tex
-from execvote_plugins.reports.verdicts import MARKS
 from execvote_plugins.theorems.checking import Proof, Step, Winners, allocations
 
-if TYPE_CHECKING:
-    from execvote_plugins.theorems.implications import Implications
-
-_FEW_CELLS = 6  # up to so many, each gets its grounds
 _KEY = (
     'A ballot has its marks office by office, "-" is a blank or a vacancy, and "|" parts the '
     "voters."
@@ -76,34 +70,6 @@ def proof_latex(proof: Proof) -> str:
     return "\n".join(lines) + "\n\\par\n"
 
 
-def show_implications(result: "Implications", terminal: Terminal) -> None:
-    """Print the matrix, its key, and the grounds of each cell that needs a word."""
-    cells = {(cell.axiom, cell.implies): cell for cell in result.matrix}
-    axioms = list(dict.fromkeys(cell.axiom for cell in result.matrix))
-    plain = not terminal.can_show("".join(mark.sign for mark in MARKS.values()))
-    signs = {status: mark.ascii if plain else mark.sign for status, mark in MARKS.items()}
-    rows = [
-        [f"{n:>2} {a}", *(signs[cells[a, b].status] if a != b else "" for b in axioms)]
-        for n, a in enumerate(axioms, 1)
-    ]
-    terminal.heading(f"Does the row imply the column, with {domain(result.blanks)}?")
-    terminal.table(["", *map(str, range(1, len(axioms) + 1))], rows, split=True)
-    for status, mark in MARKS.items():
-        if own := [cell for cell in result.matrix if cell.status == status]:
-            vouchers = listed(sorted({cell.by for cell in own if cell.by}))
-            meaning = mark.meaning.format(vouchers=vouchers, indirect="")
-            terminal.say(f"{signs[status]} {mark.word}: {meaning} ({len(own)})")
-    for cell in result.matrix:
-        if len(cells) <= _FEW_CELLS or cell.of_rules or cell.status not in ("proved", "refuted"):
-            words = [cell.proof, cell.of_rules and "That holds of rules, not of one election."]
-            if cell.election and cell.winners:
-                winners = _either([tuple(cell.winners.values())])
-                words.append(f"Take the ballots {_ballots(cell.election)}, and winners {winners}.")
-            grounds = " ".join(filter(None, [*words, cell.note])) or "Nothing parts them so far."
-            text = f"{cell.axiom} to {cell.implies}: {grounds}"
-            terminal.say(text, bullet=f"{signs[cell.status]} ", indent=2)
-
-
 def _table_and_steps(proof: Proof) -> tuple[list[list[str]], list[tuple[int, str]]]:
     """The table takes in the first steps, as long as they speak of one election each."""
     left = {number: allocations(election) for number, election in proof.elections.items()}
@@ -117,7 +83,7 @@ def _table_and_steps(proof: Proof) -> tuple[list[list[str]], list[tuple[int, str
     for number, election in proof.elections.items():
         names = " ".join(_word(office.candidates) for office in election.offices)
         cause = f", by {listed(by[number])}" if by[number] else ""
-        rows.append([f"E{number}", names, _ballots(election), _either(left[number]) + cause])
+        rows.append([f"E{number}", names, ballots_of(election), either(left[number]) + cause])
     return rows, list(_sentences(steps, left, 0)) or [(0, "So a rule has no allocation to give.")]
 
 
@@ -128,25 +94,27 @@ def _sentences(
         own = step.election
         rest = [winners for winners in left[own] if winners not in step.struck]
         if step.case:
-            yield depth, f"Suppose that E{own} has {_either(step.struck)}."
+            yield depth, f"Suppose that E{own} has {either(step.struck)}."
             yield from _sentences(step.case, left | {own: list(step.struck)}, depth + 1)
-            yield depth, f"So E{own} has {_either(rest)}."
+            yield depth, f"So E{own} has {either(rest)}."
         else:
-            given = listed([f"E{number} has {_either(left[number])}" for number in step.given])
+            given = listed([f"E{number} has {either(left[number])}" for number in step.given])
             premise = f"As {given}, " if given else "Then "
-            result = f"only {_either(rest)} in E{own}" if rest else f"nothing in E{own}"
+            result = f"only {either(rest)} in E{own}" if rest else f"nothing in E{own}"
             end = "." if rest else ": a contradiction."
             verb = "leaves" if len(step.axioms) == 1 else "leave"
             yield depth, f"{premise}{listed(step.axioms)} {verb} {result}{end}"
         left = left | {own: rest}
 
 
-def _either(allocations: Iterable[Winners]) -> str:
+def either(allocations: Iterable[Winners]) -> str:
+    """`allocations` as alternatives: "(a b) or (b -)"."""
     words = [f"({' '.join(name or '-' for name in winners)})" for winners in allocations]
     return listed(words, "or") or "none"
 
 
-def _ballots(election: Election) -> str:
+def ballots_of(election: Election) -> str:
+    """The ballots of `election` in a line: "a ab | b -"."""
     ballots = []
     for ballot in reversed(election.ballots):
         marks = " ".join(map(_word, ballot.approves.values()))

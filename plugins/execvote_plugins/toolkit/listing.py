@@ -83,7 +83,7 @@ class Size(NamedTuple):
 
     def elections(self, blanks: bool) -> Iterator[Election]:
         """Each of its elections: first those nearest to one mark by each voter for each office."""
-        listed = []
+        listed: list[tuple[int, Slate, NDArray[np.bool_]]] = []
         for shape in self.shapes():
             starts = np.cumsum([0, *shape.candidates[:-1]])
             for marks in shape.marks(blanks):
