@@ -68,7 +68,7 @@ class Hunter:
     enter: Enter = lambda plugin, election: None
     searching_on: Sequence[Choice[Search]] = ()
     """The searches that look for a better counter-example, if the first needs a tie."""
-    _ties: dict[Election, bool] = attrs.field(factory=dict, init=False)
+    _ties: dict[Election, bool | None] = attrs.field(factory=dict, init=False)
 
     def hunt(
         self,
@@ -209,8 +209,9 @@ class Hunter:
             return self._ties[election]
         self.enter(self.rule, election)
         by = RuleRun(self.rule, self.seed, self.domain, charge)
-        seconds = min(self.seconds, target.clock.seconds_left)
-        if (answer := needs_ties(self.axiom, election, outcome, by, seconds)) is not None:
+        clock = Context(seconds=min(self.seconds, target.clock.seconds_left))
+        answer = needs_ties(self.axiom, election, outcome, by, clock.seconds)
+        if clock.seconds_left:  # else more time may give an answer
             self._ties[election] = answer
         return answer
 

@@ -46,10 +46,10 @@ class Exhaustive:
 
 @functools.cache
 def _sizes(offices: int | None, blanks: bool) -> list[Size]:
-    """The sizes with a choice to make, by their number of elections. `offices` may be fixed."""
+    """The sizes from (2, 2, 2) up, by their number of elections. `offices` may be fixed."""
     ranges = (
         range(2, _LARGEST.voters + 1),
-        [offices] if offices else range(1, _LARGEST.offices + 1),
+        [offices] if offices else range(2, _LARGEST.offices + 1),
         range(2, _LARGEST.candidates + 1),
     )
     sizes = itertools.starmap(Size, itertools.product(*ranges))

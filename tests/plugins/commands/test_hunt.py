@@ -74,7 +74,7 @@ def test_by_default_it_tries_known_then_the_cheapest_first(cli):
     ran = cli("hunt", "phragmen", "partial-pjr", "--seconds", 0.2, "--json")
     assert (ran.status, ran.json["found"]) == (0, False)
     tried = [attempt["method"] for attempt in ran.json["tried"]]
-    assert tried == ["known", "parties", "lp", "steer", "anneal"]
+    assert tried == ["known", "exhaustive", "parties", "lp", "steer", "anneal"]
 
 
 def test_a_method_takes_options(cli):

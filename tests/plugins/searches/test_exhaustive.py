@@ -53,7 +53,7 @@ def test_it_says_what_keeps_it_from_a_proof():
         return Outcome({})
 
     assert "no verdict" in execvote.hunt(choosy, "upper-quota", methods=FEW).tried[0].note
-    chance = execvote.hunt("random-serial-dictator", "pareto", methods=FEW | {"calls": 30})
+    chance = execvote.hunt("random-serial-dictator", lambda e, w, c: None, methods=FEW)
     assert "this seed" in chance.tried[0].note
 
 
