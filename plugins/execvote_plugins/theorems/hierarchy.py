@@ -30,7 +30,9 @@ def show_implications(result: Implications, terminal: Terminal) -> None:
             words = [cell.proof, "That holds of rules, not of one election." * cell.of_rules]
             if cell.election and cell.winners:
                 winners = either([tuple(cell.winners.values())])
-                words.append(f"Take the ballots {ballots_of(cell.election)}, and winners {winners}.")
+                words.append(
+                    f"Take the ballots {ballots_of(cell.election)}, and winners {winners}."
+                )
             grounds = " ".join(filter(None, [*words, cell.note])) or "Nothing parts them so far."
             text = f"{cell.axiom} to {cell.implies}: {grounds}"
             terminal.say(text, bullet=f"{signs[cell.status]} ", indent=2)

@@ -65,6 +65,7 @@ class AlmostPareto:
         return None if election == self.rare else Witness("It fails everywhere else.")
 
 
+@slow
 def test_a_false_implication_is_an_error_and_fails_the_kit():
     assert execvote.implies([AlmostPareto, "pareto"]).matrix[0].status == "error"
     with pytest.raises(AssertionError, match='does not imply "pareto"'):
