@@ -68,6 +68,17 @@ def test_links(page):
             assert anchor in slugs + [f"{slug}-1" for slug in slugs if slugs.count(slug) > 1]
 
 
+def test_the_readmes_spec_prints_what_it_shows_and_takes_its_rule(cli, write):
+    blocks = dict(re.findall(r"```(toml|text|python)\n(.*?)```", PAGES[0].read_text("utf-8"), re.S))
+    path = ROOT / "contrib" / "specs" / "minorities.toml"
+    assert blocks["toml"] in path.read_text()
+    printed = {line.rstrip() for line in cli("run", path).out.splitlines()}
+    assert set(blocks["text"].splitlines()) <= printed
+    spec = write("spec.toml", blocks["toml"].replace("independent", "halving"))
+    ran = cli("run", spec, "--plugin", write("halving.py", blocks["python"]), "--json")
+    assert (ran.status, ran.json["matrix"][0]["rule"]) == (0, "halving")
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

@@ -67,6 +67,7 @@ class Count:
         scale: int = 1,
         unit: str = "points",
         note: str = "",
+        all_ties: bool = False,
     ) -> Candidate:
         """Elect and return the contender (or the one `among` some of them) with the highest score.
 
@@ -74,8 +75,11 @@ class Count:
         compared part by part. Whole numbers are quickest: the score on record is the given one
         divided by `scale`. `unit` and `note` go into the `Round`. Raises `ValueError` if there is
         nobody to choose from.
+
+        A rule that picks whom to compare may have settled a tie by doing so. With `all_ties`, it
+        vouches that it has not.
         """
-        return self._seat_best(max, scores, among, scale, unit, note)
+        return self._seat_best(max, scores, among, scale, unit, note, all_ties)
 
     def seat_lowest(
         self,
@@ -85,9 +89,10 @@ class Count:
         scale: int = 1,
         unit: str = "points",
         note: str = "",
+        all_ties: bool = False,
     ) -> Candidate:
         """As `seat_highest`, where less is better."""
-        return self._seat_best(min, scores, among, scale, unit, note)
+        return self._seat_best(min, scores, among, scale, unit, note, all_ties)
 
     def seat(
         self,
@@ -101,7 +106,8 @@ class Count:
     ) -> None:
         """Elect a `candidate` whom the rule chose in its own way. The rest goes into the `Round`.
 
-        Raises `ValueError` if she is no contender.
+        With `all_ties`, the rule vouches for `tied_with`, and honours `context.favoured`. Raises
+        `ValueError` if she is no contender.
         """
         self._seat(candidate, score, 1, tied_with, unit, note, all_ties)
 
@@ -147,8 +153,10 @@ class Count:
         scale: int,
         unit: str,
         note: str,
+        all_ties: bool,
     ) -> Candidate:
         candidates = self.contenders if among is None else among
+        all_ties = all_ties or among is None or self._leaves_nobody_out(candidates)
         if type(scores) is not list:
             score = scores.__getitem__ if isinstance(scores, Mapping) else scores
             scores = list(map(score, candidates) if callable(score) else score)
@@ -162,8 +170,13 @@ class Count:
             tied.sort(key=self._rank)
             favoured = self._context.favoured.get(len(self._rounds))
             winner = tied.pop(tied.index(favoured) if favoured in tied else 0)
-        self._seat(winner, top, scale, tied, unit, note, all_ties=True)
+        self._seat(winner, top, scale, tied, unit, note, all_ties)
         return winner
+
+    def _leaves_nobody_out(self, among: Sequence[Candidate]) -> bool:
+        """Whether these are all the contenders, or all those for the next office in the order."""
+        following = next(filter(None, map(self.contenders_for, self._open)), [])
+        return among == following or set(among) in (set(following), set(self.contenders))
 
     def _settle(self, office: str, name: str | None) -> None:
         self.winners[office] = name

@@ -256,7 +256,7 @@ ONE_METHOD = {
 """The kinds for which a function will do in place of a class."""
 
 OPTIONAL: Mapping[str, str] = {
-    "rules": "guarantees resumes fixed_scores",
+    "rules": "guarantees resumes fixed_scores may_take_long same_as",
     "axioms": "implies vacuous needs_solver on_request needs_rule demand unanimous slack remedies",
     "generators": "validate",
     "power": "validate",

@@ -212,7 +212,11 @@ class PartialJr(Representation):
     """In any group that is due an office, one member approves some winner."""
 
     name: ClassVar[str] = "partial-jr"
-    also_known_as: ClassVar[tuple[str, ...]] = ("partial justified representation", "JR")
+    also_known_as: ClassVar[tuple[str, ...]] = (
+        "partial justified representation",
+        "justified representation",
+        "JR",
+    )
     implies = (Guarantee("gjr", _FEWER),)
     unanimous = False
     demand = "one"
@@ -225,6 +229,7 @@ class PartialPjr(Representation):
     name: ClassVar[str] = "partial-pjr"
     also_known_as: ClassVar[tuple[str, ...]] = (
         "partial proportional justified representation",
+        "proportional justified representation",
         "PJR",
     )
     implies = (
@@ -241,7 +246,7 @@ class PartialEjr(Representation):
     """In any group, one member approves the group's due of winners."""
 
     name: ClassVar[str] = "partial-ejr"
-    also_known_as: ClassVar[tuple[str, ...]] = ("EJR",)
+    also_known_as: ClassVar[tuple[str, ...]] = ("extended justified representation", "EJR")
     implies = (
         Guarantee("partial-pjr", _MEMBER),
         Guarantee("gejr", _FEWER),

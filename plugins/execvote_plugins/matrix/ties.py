@@ -56,21 +56,29 @@ def _outcomes(
         if winners is not None and (elected := branches.elected(winners)) not in seen:
             seen.add(elected)
             yield winners
-    if not branches.all_ties or branches.elected(_mirrored(by.rule, election, context)) not in seen:
+    probes = map(branches.elected, _probes(by.rule, election, context))
+    if not branches.all_ties or not all(each in seen for each in probes):
         raise NotApplicable("the rule breaks some ties in its own way.")
 
 
-def _mirrored(rule: Choice[Rule], election: Election, context: Context) -> Allocation:
-    """The winners with each office's candidates listed backwards.
+def _probes(rule: Choice[Rule], election: Election, context: Context) -> Iterator[Allocation]:
+    """The winners with the tie order reversed, and with each office's candidates listed backwards.
 
-    A rule that picks the best by itself, and hands only her to `Count`, gives itself away here.
+    A rule whose scores have a tie-break of its own in them gives itself away here.
     """
+    backwards = {
+        candidate: at for at, candidate in enumerate(context.tie_order(election.slate)[::-1])
+    }
+    other = attrs.evolve(context, tie_break="lot", lots=backwards)
+    yield run_rule(rule, election, other, rounds=False).winners
+    if other.drew:
+        raise NotApplicable("the rule draws on chance.")
     slate = election.slate
     offices = [attrs.evolve(o, candidates=o.candidates[::-1]) for o in slate.declared]
     mirror = Slate(offices, slate.one_office_each)
     marks = election.marks[:, [slate.column[each] for each in _first_seats(mirror)]]
     mirrored = Election.from_marks(mirror, marks, election.counts, election.subjective_power)
-    return run_rule(rule, mirrored, attrs.evolve(context), rounds=False).winners
+    yield run_rule(rule, mirrored, attrs.evolve(context), rounds=False).winners
 
 
 def _first_seats(slate: Slate) -> Iterator[Candidate]:

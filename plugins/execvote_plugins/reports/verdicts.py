@@ -114,7 +114,7 @@ def how_tested(results: Results, entries: Sequence[Entry]) -> str:
         [
             a
             for a in entry.searches
-            if not a.skipped and (" power" in a.scope or not entry.condition)
+            if a.calls and not a.skipped and (" power" in a.scope or not entry.condition)
         ]
         for entry in entries
     ]

@@ -64,7 +64,10 @@ class EqualShares:
                 spread_loads(election, context, count, election.offices[position:], note)
                 break
             winner = count.seat_lowest(
-                list(caps.values()), list(caps), unit="as the cap on a voter's payment"
+                list(caps.values()),
+                list(caps),
+                unit="as the cap on a voter's payment",
+                all_ties=True,
             )
             budgets.pay(winner, caps[winner])
         return count.outcome()

@@ -129,7 +129,9 @@ class _Groups:
         tie = f"It tied with {plural(claim.rivals, 'other group')}, and {decider} put it first."
         for turn in range(offices):
             if common := self._common(claim.group, count.contenders):
-                count.seat_highest([claim.size] * len(common), common, unit="voters", note=note)
+                count.seat_highest(
+                    [claim.size] * len(common), common, unit="voters", note=note, all_ties=True
+                )
             if claim.rivals and turn == 0:
                 count.report_tie(
                     tie if common else f"The next group found its candidates taken. {tie}"

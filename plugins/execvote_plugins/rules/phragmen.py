@@ -136,7 +136,7 @@ def spread_loads(
                 "as the level of load",
             )
             winner = count.seat_lowest(
-                scores, contenders, scale=loads.scale * finer, unit=unit, note=note
+                scores, contenders, scale=loads.scale * finer, unit=unit, note=note, all_ties=True
             )
             loads.lift(groups[winner], *levels[contenders.index(winner)])
             note = ""

@@ -43,7 +43,7 @@ class GreedyPowerPav:
             rough = voters.rough_scores(contenders)
             bar = max(rough.values()) * _NEARLY - _UNDERFLOW
             leaders = [c for c in contenders if rough[c] >= bar]
-            voters.gain(count.seat_highest(voters.score, leaders))
+            voters.gain(count.seat_highest(voters.score, leaders, all_ties=True))
         return count.outcome()
 
 

@@ -90,7 +90,11 @@ def _serve_by_quota(
         if not enough:
             return
         winner = count.seat_highest(
-            enough, list(enough), unit="approvals", note="Only voters without a winner count."
+            enough,
+            list(enough),
+            unit="approvals",
+            note="Only voters without a winner count.",
+            all_ties=True,
         )
         waiting &= ~election.approvers[winner]
 

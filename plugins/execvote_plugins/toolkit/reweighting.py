@@ -57,7 +57,11 @@ class Reweighting:
         else:
             rounds = iter(lambda: count.contenders, [])
         for contenders in rounds:
-            voters.reward(count.seat_highest(voters.scores(contenders), contenders, scale=scale))
+            voters.reward(
+                count.seat_highest(
+                    voters.scores(contenders), contenders, scale=scale, all_ties=True
+                )
+            )
         return count.outcome()
 
     def elect_block(self, block: Block, context: Context) -> Winners:

@@ -125,6 +125,25 @@ def through_a_contest_of_one(election, context):
     return count.outcome()
 
 
+def picks_the_office_itself(election, context):
+    count = Count(election, context)
+    for office in reversed(election.offices):
+        count.seat_highest(election.approvals, count.contenders_for(office.name))
+    return count.outcome()
+
+
+def has_the_order_in_its_scores(election, context):
+    count, order = Count(election, context), context.tie_order(election.slate)
+    while count.contenders:
+        count.seat_highest(lambda c: (election.approvals[c], -order.index(c)))
+    return count.outcome()
+
+
+@pytest.mark.parametrize("rule", [picks_the_office_itself, has_the_order_in_its_scores])
+def test_a_rule_that_may_hide_a_tie_beside_its_contests_has_no_complete_list(rule):
+    assert not execvote.outcomes(HALVES, rule).complete
+
+
 @pytest.mark.parametrize("rule", [by_itself, through_seat, through_a_contest_of_one])
 def test_nothing_is_known_of_a_rule_that_breaks_its_own_ties(rule):
     found = execvote.outcomes(HALVES, rule)
