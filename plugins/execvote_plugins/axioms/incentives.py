@@ -90,7 +90,17 @@ class Strategyproofness(AboutTheRule):
     """
 
     name: ClassVar[str] = "strategyproofness"
-    implies = (Guarantee("no-free-riding", "A ballot with one mark less is another ballot."),)
+    implies = (
+        Guarantee("no-free-riding", "A ballot with one mark less is another ballot."),
+        Guarantee(
+            "monotonicity",
+            """Let a new mark unseat a winner. Unless the voter gains by adding it, the old winners
+            give her at least as much by her old ballot, and so more by her new one. Then she gains
+            by taking it off.""",
+            power="equal",
+            of_rules=True,
+        ),
+    )
 
     def check(self, election: Election, winners: Allocation, context: Context) -> Witness | None:
         voters, columns = Manipulation(election, winners), election.slate.columns
