@@ -1,5 +1,6 @@
 """The core."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 import attrs
@@ -11,6 +12,8 @@ from execvote_plugins.axioms.alternatives import Alternatives, Numbers, changes
 from execvote_plugins.toolkit import AllocationModel
 from execvote_plugins.toolkit.remedies import Remedy, utility_weights, weighted
 from execvote_plugins.toolkit.solver import at_least
+
+_NARROW = 200  # a range of sizes within 1/200 of each other
 
 
 @attrs.frozen
@@ -32,6 +35,15 @@ class Core:
         Guarantee(
             "power-ejr",
             "In a violation, each member's share of the agreed offices is at least u + m > u.",
+        ),
+        Guarantee(
+            "upper-quota",
+            """A party of s voters with fewer than s·k/n offices can object with its list. These
+            shares add up to k, so each party gets exactly its own.""",
+            power="equal",
+        ),
+        Guarantee(
+            "weak-mipa", "A voter with a mark and no winner can object alone.", power="equal"
         ),
     )
 
@@ -89,19 +101,38 @@ def _solved(
     """Bisect on the group's size, which keeps each question linear.
 
     A group of `low` to `high` voters needs at least `low` voters who would object in a group of
-    `high`. If no allocation has them, the whole range is ruled out.
+    `high`. If no allocation has them, the whole range is ruled out. A bound does that for nearly
+    all ranges once they are narrow, and the solver gets the rest.
     """
     n, counts, best = election.voters, election.counts, alternatives.best_possible()
+
+    def objects(winners: Allocation) -> bool:
+        then = alternatives.utilities(winners)
+        return bool(_largest_group(election, _size_needed(election, now, then)))
+
+    def hopeful(ranges: list[tuple[int, int]]) -> Iterator[tuple[int, int, Numbers, Numbers]]:
+        """Takes the `ranges` one by one: each with its targets, and who could reach them."""
+        while ranges:
+            low, high = ranges.pop()
+            targets = n * now // high + 1
+            able = targets <= best
+            if (most := int(counts[able].sum())) >= high:
+                yield low, high, targets, able
+            elif most >= low:
+                ranges.append((low, most))
+
     ranges = [(1, n)]
-    while ranges:
-        low, high = ranges.pop()
-        targets = n * now // high + 1
-        able = targets <= best
-        if (most := int(counts[able].sum())) < low:
+    left: list[tuple[int, int]] = []
+    for low, high, targets, able in hopeful(ranges):
+        if (guess := alternatives.may_reach(targets, able, low)) is None:
             continue
-        if most < high:
-            ranges.append((low, most))
-            continue
+        if objects(guess):
+            return guess
+        if high - low > high // _NARROW:
+            ranges += _halves(low, high)
+        else:  # neighbours are joined again, since one question may settle them all
+            left.append((left.pop()[0] if left and left[-1][1] + 1 == low else low, high))
+    for low, high, targets, able in hopeful(left):
         search, joins = AllocationModel(election, context), []
         for row, weights in utility_weights(election, election.group(able)):
             context.check_time()
@@ -110,9 +141,12 @@ def _solved(
         at_least(search.model, list(zip(counts[able].tolist(), joins, strict=True)), low)
         if (elected := search.solve()) is None:
             continue
-        winners = search.winners(elected)
-        if _largest_group(election, _size_needed(election, now, alternatives.utilities(winners))):
+        if objects(winners := search.winners(elected)):
             return winners
-        middle = (low + high) // 2
-        ranges += [(middle + 1, high), (low, middle)]
+        left += _halves(low, high)
     return None
+
+
+def _halves(low: int, high: int) -> list[tuple[int, int]]:
+    middle = (low + high) // 2
+    return [(middle + 1, high), (low, middle)]

@@ -68,6 +68,7 @@ class Hunter:
     enter: Enter = lambda plugin, election: None
     searching_on: Sequence[Choice[Search]] = ()
     """The searches that look for a better counter-example, if the first needs a tie."""
+    _ties: dict[Election, bool | None] = attrs.field(factory=dict, init=False)
 
     def hunt(
         self,
@@ -204,11 +205,15 @@ class Hunter:
         def charge(counts: int) -> None:
             target.calls += counts
 
+        if election in self._ties:
+            return self._ties[election]
         self.enter(self.rule, election)
         by = RuleRun(self.rule, self.seed, self.domain, charge)
-        return needs_ties(
-            self.axiom, election, outcome, by, min(self.seconds, target.clock.seconds_left)
-        )
+        clock = Context(seconds=min(self.seconds, target.clock.seconds_left))
+        answer = needs_ties(self.axiom, election, outcome, by, clock.seconds)
+        if clock.seconds_left:  # else more time may give an answer
+            self._ties[election] = answer
+        return answer
 
     def holds_up_to(self) -> int | None:
         """The most offices up to which some prover has checked that the rule meets the axiom."""
@@ -294,6 +299,8 @@ def replay_flags(
     for key, value in attrs.asdict(domain).items() if needs_rule(axiom) else ():
         if value != getattr(Domain(), key):  # the changed election must lie in it too
             flags += ["--domain", f"{key}={str(value).lower()}"]
-    for file in dict.fromkeys(filter(None, (rule.origin.file, axiom.origin.file))):
+    for file in dict.fromkeys(
+        filter(None, (part.origin.file for part in rule.parts + axiom.parts))
+    ):
         flags += ["--plugin", file]
     return tuple(flags)

@@ -7,9 +7,10 @@ import execvote
 from execvote import Witness
 from execvote.host import Registry
 from execvote_plugins.provers import existence
+from execvote_plugins.toolkit import guesses
 from tests.reference import power_axioms, representation
 from tests.reference.model import allocations
-from tests.support import ELECTIONS, random_election
+from tests.support import ELECTIONS, needs_solver, random_election
 
 REGISTRY = Registry()
 
@@ -25,6 +26,7 @@ def find(election, *axioms):
     return execvote.exists(election, chosen, seconds=60)
 
 
+@needs_solver
 def test_existence_equals_trying_every_allocation(monkeypatch):
     monkeypatch.setattr(existence, "_FIRST_GUESSES", ())
     seen = Counter()
@@ -52,8 +54,13 @@ def test_any_other_axiom_is_tried_on_each_allocation_while_there_are_few(monkeyp
     election = random_election(1)
     assert not any(find(election, Empty).winners.values())
     assert find(election, Empty, "pareto").exists is False
-    monkeypatch.setattr(existence, "MOST_LISTED", 1)
-    assert find(election, Empty).exists is None
+
+
+@needs_solver
+def test_where_there_are_many_the_solver_lists_them(monkeypatch):
+    monkeypatch.setattr(guesses, "MOST_LISTED", 1)
+    assert not any(find(random_election(1), Empty).winners.values())
+    assert find(random_election(1), Empty, "pareto").exists is False
 
 
 @pytest.mark.parametrize(
@@ -67,6 +74,7 @@ def test_any_other_axiom_is_tried_on_each_allocation_while_there_are_few(monkeyp
         ("greedy-pav-fails-gjr-108", "gjr", True),
     ],
 )
+@needs_solver
 def test_the_examples(cli, file, axiom, exists):
     answer = cli("exists", ELECTIONS / f"{file}.toml", "--axiom", axiom, "--json").json
     assert (answer["exists"], bool(answer["winners"])) == (exists, exists)
@@ -78,3 +86,12 @@ def test_no_answer_is_guessed(cli):
     refused = cli("exists", ELECTIONS / "subjective-power.toml", "--axiom", "mipa")
     assert refused.status == 2
     assert "needs objective power" in refused.err
+
+
+@needs_solver
+def test_the_best_gives_the_minority_the_least_office(cli):
+    flags = ["exists", ELECTIONS / "minority.toml", "--axiom", "gjr", "--best"]
+    assert list(cli(*flags, "--json").json["winners"].values()) == ["a1", "a2", "a3", "b4"]
+    assert "best" in cli(*flags).out
+    none = cli("exists", ELECTIONS / "across-offices.toml", *flags[2:], "--json")
+    assert none.json["exists"] is False

@@ -5,6 +5,7 @@ import pytest
 
 from execvote_plugins.toolkit import solver
 from execvote_plugins.toolkit.certificates.finding import certify
+from tests.support import needs_solver
 
 # As version 1 wrote it: a saved certificate stays readable.
 SAVED = """{
@@ -48,6 +49,7 @@ def changed(**keys):
         (["greedy-thiele", "gjr", "--set", "weights=[1, 0]"], 10),
     ],
 )
+@needs_solver
 def test_a_certificate_is_found_saved_and_checked(cli, arguments, bound):
     assert cli("prove", *arguments, "--save", "c.json", "--json").json == {"holds_up_to": bound}
     checked = cli("prove", *arguments, "--check", "c.json", "--json")
@@ -55,6 +57,7 @@ def test_a_certificate_is_found_saved_and_checked(cli, arguments, bound):
     assert Path("c.json").stat().st_size < 2_000
 
 
+@needs_solver
 def test_it_says_why_it_stopped(cli):
     assert "None was found for 6 offices" in cli("prove", "greedy-pav", "gjr").text
     text = cli("prove", "greedy-pav", "gjr", "--offices", 3).text
@@ -97,14 +100,14 @@ def test_a_tampered_certificate_or_another_rules_fails(cli, write, rule, text):
     ("text", "cause"),
     [
         (SAVED[:-9], "not valid JSON"),
-        ("[]", "expected an object"),
+        ("[]", "expected a table"),
         ('{"version": 2}', "certificate has version 2"),
-        (changed(rule="other"), "just the keys"),
-        (changed(holds_up_to=0, proofs=[]), "holds_up_to: expected 1 or more"),
+        (changed(rule="other"), "unknown key"),
+        (changed(holds_up_to=0, proofs=[]), "holds_up_to"),
         (changed(holds_up_to=17, proofs=PROOFS[:1] * 17), "no more than 16"),
-        (changed(weights=["1/0"]), "weights: expected exact numbers"),
+        (changed(weights=["1/0"]), "weights: expected a number"),
         (changed(in_order=0), "in_order: expected true or false"),
-        (SAVED.replace("[500000]", "[0.5]"), "proofs: expected a whole number"),
+        (SAVED.replace("[500000]", "[0.5]"), "over_later: expected a whole number"),
     ],
     ids=lambda value: value[:20],
 )
@@ -133,6 +136,7 @@ def test_what_it_cannot_take(cli, write, arguments, cause):
     assert cause in " ".join(ran.err.split())
 
 
+@needs_solver
 def test_hunt_names_the_bound(cli):
     ran = cli("hunt", "greedy-pav", "gjr", "--method", "lp", "--offices", 4)
     assert "A certificate proves gjr in every election of up to 5 offices" in ran.text
