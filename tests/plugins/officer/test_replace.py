@@ -54,6 +54,7 @@ def test_the_papers_example_down_to_a_vacancy(cli, toy_record):
 def test_every_rule_is_recorded_replaced_and_verified(cli, filed, rule):
     election = random_election(7, voters=20, offices=4, power="objective", twice=True)
     options = {"greedy-thiele": ["--set", 'weights=[1, 0.4, "1/3"]']}.get(rule, [])
+    options += ["--set", "top=1"] * (rule == "greedy-owa")
     if "fill" in getattr(Registry().plugins("rules")[rule].factory, "__match_args__", ()):
         options = ["--set", "fill=random"]
     lot = ["--tie-break", "lot", "--seed", 5, "--save", "r.json", "--json"]
