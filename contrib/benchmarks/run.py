@@ -166,6 +166,7 @@ def main():
         parser.add_argument(name, metavar=name.upper(), type=lambda path: Path(path).absolute())
     parser.add_argument("--rows", nargs="+", choices=parts, default=parts, help="by default, all")
     peers = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or a checkout is compiled at every start
     print(
         f"{platform.platform()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, numpy {np.__version__}\n"
