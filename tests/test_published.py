@@ -11,7 +11,7 @@ from tests.support import ROOT, SPECS, needs_shared
 def test_a_sample_of_lackners_experiment_is_near_his_medians():
     results = execvote.run(SPECS / "perpetual-voting.toml", settings={"elections": 250})
     medians = {(mean.rule, mean.measure): mean.median for mean in results.scenarios[0].measures}
-    page = (ROOT / "docs" / "perpetual-voting.md").read_text()
+    page = (ROOT / "docs" / "experiments.md").read_text()
     published = re.findall(r"^\| `(\S+)` \| \S+ / (\S+) \| \S+ / (\S+)", page, re.M)
     assert [rule for rule, _, _ in published] == list(results.rules)
     for rule, compliance, gini in published:

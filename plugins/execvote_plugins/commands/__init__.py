@@ -16,6 +16,7 @@ from execvote_plugins.commands.prove import prove
 from execvote_plugins.commands.replace import replace
 from execvote_plugins.commands.report import report
 from execvote_plugins.commands.terms import terms
+from execvote_plugins.commands.theorems import compatible, implies
 from execvote_plugins.commands.verify import verify
 from execvote_plugins.commands.watchdog import watched
 
@@ -34,6 +35,8 @@ def execvote_commands() -> list[Callable[..., Reply]]:
         watched(exists),
         hunt,
         prove,
+        watched(compatible),
+        watched(implies),
         report,
         new_plugin,
     ]

@@ -2,14 +2,14 @@
 
 import json
 import shlex
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import execvote
-from execvote import Context, InputError, hookimpl
+from execvote import Context, InputError
 from execvote.harness import file_name
 from execvote.host import (
     Registry,
@@ -22,7 +22,6 @@ from execvote.host import (
     write_file,
 )
 from execvote_plugins.commands.flags import domain_of, positive, repeated
-from execvote_plugins.commands.watchdog import watched
 from execvote_plugins.toolkit import election_text
 
 if TYPE_CHECKING:
@@ -37,11 +36,6 @@ _Seconds = Annotated[
     float, typer.Option(metavar="T", callback=positive, help="The limit for the whole search.")
 ]
 _Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
-
-
-@hookimpl
-def execvote_commands() -> list[Callable[..., Reply]]:
-    return [watched(compatible), watched(implies)]
 
 
 def compatible(
@@ -170,9 +164,8 @@ def _comment(cell: "Implication", axioms: Iterable[Any], path: Path) -> str:
 
 def _require_new(paths: list[Path], overwrite: bool, source: Path | None = None) -> None:
     """Refuse before the search, so that no answer is lost to a mistyped path."""
-    from execvote_plugins.officer.outputs import require_writable
+    from execvote_plugins.officer.outputs import require_free
 
     for index, path in enumerate(paths):
-        require_writable("the file", path, [*paths[:index], *filter(None, [source])])
-        if path.exists() and not overwrite:
-            raise InputError(f"{path} exists. Choose another name, or add --overwrite.")
+        others = [*paths[:index], *filter(None, [source])]
+        require_free("the file", path, others, overwrite=overwrite)

@@ -3,8 +3,8 @@
 import math
 
 from execvote.host import Cell, Mean
-from execvote_plugins.reports.verdicts import MARKS
 from execvote_plugins.reports.wording import Box
+from execvote_plugins.toolkit.marks import MARKS
 
 # The flags: some elections are left out; a 100% that is refuted; a 100% that says little.
 PARTIAL, REFUTED, VACUOUS = "*", MARKS["refuted"].sign, "v"

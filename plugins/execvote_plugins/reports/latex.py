@@ -7,8 +7,8 @@ from execvote.host import Evidence, plural
 from execvote_plugins.reports import document
 from execvote_plugins.reports.ballot_grid import Grid, Row, ballot_grids
 from execvote_plugins.reports.tex_file import NAME, TexFile, name, tabular
-from execvote_plugins.reports.tex_text import printed_length, tex
 from execvote_plugins.reports.wording import Box, Table, runs, with_options
+from execvote_plugins.toolkit.tex_text import printed_length, tex
 from execvote_plugins.toolkit.witness_file import IMPOSSIBLE, about_ties
 
 # A wide table is split at about this many characters: later for the matrix, which reads best whole.

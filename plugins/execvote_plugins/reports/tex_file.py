@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from execvote_plugins.reports.tex_text import printed_length, tex
 from execvote_plugins.reports.wording import claim, slug
+from execvote_plugins.toolkit.tex_text import printed_length, tex
 
 _PREAMBLE = r"""% Compile this file with pdflatex.
 \documentclass{article}

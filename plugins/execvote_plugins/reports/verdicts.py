@@ -1,7 +1,7 @@
 """The verdict matrix: its marks, what they mean, and who vouches for them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from execvote import Results
 from execvote.host import Entry, Evidence, plural
@@ -16,27 +16,11 @@ from execvote_plugins.reports.wording import (
     span,
     voucher,
 )
+from execvote_plugins.toolkit.marks import MARKS
 
 T = TypeVar("T")
 
 
-class Mark(NamedTuple):
-    """How a status is shown. `ascii` stands for `sign` where the output cannot take that."""
-
-    sign: str
-    ascii: str
-    word: str
-    meaning: str
-
-
-MARKS = {
-    "proved": Mark("✓", "Y", "proved", "in writing, by {vouchers}"),
-    "refuted": Mark("✗", "N", "refuted", "by a replayed counter-example{indirect}"),
-    "not-refuted": Mark("?", "?", "not refuted", "which proves nothing"),
-    "claimed": Mark("~", "~", "claimed", "by {vouchers}, with no proof"),
-    "not-applicable": Mark("·", ".", "not applicable", "to any election tried"),
-    "error": Mark("!", "!", "error", "a plugin failed, or a guarantee is broken"),
-}
 TIE_FLAGS = {"t": "needs a tie", "u": "may need a tie"}
 UNCHECKED = "The program cannot check a written proof."
 _POWER = {"equal": "equal", "objective": "equal or objective", "subjective": "any"}

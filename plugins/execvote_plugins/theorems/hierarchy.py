@@ -1,9 +1,9 @@
 """The matrix of implications, for the terminal."""
 
 from execvote.host import Terminal
-from execvote_plugins.reports.verdicts import MARKS
 from execvote_plugins.theorems.implications import Implications
 from execvote_plugins.theorems.wording import ballots_of, domain, either, listed
+from execvote_plugins.toolkit.marks import MARKS
 
 _FEW_CELLS = 6  # up to so many, each gets its grounds
 

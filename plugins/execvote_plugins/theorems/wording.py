@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from execvote import Election
 from execvote.host import Terminal
-from execvote_plugins.reports.tex_text import tex
 from execvote_plugins.theorems.checking import Proof, Step, Winners, allocations
+from execvote_plugins.toolkit.tex_text import tex
 
 _KEY = (
     'A ballot has its marks office by office, "-" is a blank or a vacancy, and "|" parts the '

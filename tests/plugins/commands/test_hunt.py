@@ -95,7 +95,7 @@ def test_a_broken_guarantee_is_an_error_with_its_witness(cli, write):
         (["gjr", "--method", "aneal"], "anneal"),
         (["gjrr"], "gjr"),
         (["gjr", "--offices", 0], "--offices"),
-        (["gjr", "--offices", 5000], "limit"),
+        (["gjr", "--offices", 50_000], "limit"),
         (["gjr", "--seconds", 0], "positive"),
         (["gjr", "--save", "."], "this is a folder"),
         (["gjr", "--method", '{ name = "anneal", patience = 0 }'], "patience"),
