@@ -94,6 +94,7 @@ class _Batch:
         self._rows = [r for r, row in enumerate(job.series) if not self._new.keys().isdisjoint(row)]
         self._elections: dict[int, Election | None] = {}
         self._drawn: Block | None = None
+        self._recounting: dict[int, Context] = {}
 
     def results(self) -> list[Result]:
         job = self._job
@@ -206,14 +207,18 @@ class _Batch:
         winners.flags.writeable = False
         step, context, todo = (_BLOCK, r, c), Context(seconds=job.seconds), column.pending
         if needs_rule(check):
-            by = RuleRun(job.rules[r], 0, job.domain)
-            context = self._attempt(step, check, by.block_context, block, winners, job.seconds)
+            if r not in self._recounting:  # one context for a rule, so that checks share recounts
+                make = RuleRun(job.rules[r], 0, job.domain).block_context
+                self._recounting[r] = self._attempt(step, check, make, block, winners, job.seconds)
+            context = self._recounting[r]
         if check.origin.kind == "measures":
             if job.by_group and block is not self._drawn:
                 raise NotApplicable("a block that was put together has no groups.")
             arguments = check, block, winners, context, job.by_group
             value, groups = self._attempt(step, check, measure_block, *arguments)
             shares = {g: block.groups[g].mean(axis=0) * np.ones(len(block)) for g in groups}
+            if not hasattr(check.plugin, "measure") and (nobody := todo & np.isnan(value)).any():
+                column.fill(nobody, "not-applicable", "it leaves out every voter.")
             todo &= np.isfinite(value)
             values = {name: each[todo] for name, each in _values(value, groups, shares).items()}
             column.fill(todo, "measured", values=values)

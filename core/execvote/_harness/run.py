@@ -14,7 +14,7 @@ import attrs
 
 from execvote._harness import tally
 from execvote._harness.columns import Column, load_columns, windows
-from execvote._harness.jobs import CountJob
+from execvote._harness.jobs import BLOCK_MARKS, CountJob
 from execvote._harness.per_election import Layout, whole_columns
 from execvote._harness.results import Failure, Results, ScenarioResults
 from execvote._harness.scenarios import Scenario, Source
@@ -22,6 +22,7 @@ from execvote._harness.spec import Spec
 from execvote._harness.tally import Tally
 from execvote._input.errors import ExecvoteError, PluginError
 from execvote._model.streams import derive_seed
+from execvote._plugins.blocks import takes_blocks
 from execvote._plugins.choice import Choice
 from execvote._plugins.installed import describe
 from execvote._plugins.kinds import KINDS, Executor, Job, OpenStore, Result
@@ -227,6 +228,9 @@ class Run:
         spec, series = self.spec, self._series[id(source)]
         flat, started = [key for row in series for key in row], time.monotonic()
         plugins = spec.rules, spec.checks, series, spec.seconds, spec.domain, spec.by_group
+        # A block has a fixed cost, so the pace of a very small one would keep the next small too.
+        in_blocks = not source.power and all(map(takes_blocks, (*spec.rules, *spec.checks)))
+        least = BLOCK_MARKS // source.marks // 16 if in_blocks else 0
         for window in windows(source.elections):
             stored = [
                 (k, c) for k, own in load_columns(self._store, flat, window).items() for c in own
@@ -246,7 +250,7 @@ class Run:
                     elapsed = time.monotonic() - started + 1e-3
                     seconds = min(max(_SHORTEST_BATCH, elapsed / 4), _LONGEST_BATCH)
                     most = max(computed[key] for key in flat) / elapsed * seconds
-                    size = 1 + int(min(most, max(most, source.elections - start) / 4))
+                    size = 1 + max(least, int(min(most, max(most, source.elections - start) / 4)))
                     numbers = range(start, start := min(start + size, stop))
                     known = {key: column.within(numbers) for key, column in done.items()}
                     yield CountJob(source, numbers, *plugins, known)
