@@ -10,6 +10,7 @@ from execvote.host import Terminal, printable
 from execvote_plugins.reports import document, groups, scenarios, verdicts
 from execvote_plugins.reports.footnotes import footnotes
 from execvote_plugins.reports.wording import Box, Note, headings_of, named_cells, runs
+from execvote_plugins.toolkit.marks import MARKS
 
 _STYLES = {
     "proved": "green",
@@ -18,7 +19,7 @@ _STYLES = {
     "not-applicable": "dim",
     "error": "bold red",
 }
-_STAND_INS = {"±": "+/-", "–": "-"} | {mark.sign: mark.ascii for mark in verdicts.MARKS.values()}
+_STAND_INS = {"±": "+/-", "–": "-"} | {mark.sign: mark.ascii for mark in MARKS.values()}
 
 Rows = Mapping[str, Sequence[Box]]
 
