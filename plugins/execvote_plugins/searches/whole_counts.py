@@ -75,7 +75,7 @@ class WholeCounts:
         from ortools.sat.python import cp_model
 
         rows, voters = np.concatenate(self.leads), int(counts.sum())
-        if abs(rows).sum() * voters >= 2**60:  # past the solver's integers
+        if int(abs(rows).sum(axis=1).max()) * voters >= 2**31:  # its fixed effort then takes long
             return counts
         model = cp_model.CpModel()
         whole = np.array([model.new_int_var(0, voters, "") for _ in counts], object)
