@@ -27,7 +27,15 @@ from execvote._input.files import (
     write_file,
 )
 from execvote._input.names import fold, match, nearest, plural, printable, suggest
-from execvote._input.options import exact, structure
+from execvote._input.options import (
+    exact,
+    expect,
+    from_typed,
+    keyed,
+    option_fields,
+    split,
+    structure,
+)
 from execvote._input.values import toml_value
 from execvote._model.bits import PackedBallots
 from execvote._model.context import DefaultLimit
@@ -68,11 +76,15 @@ __all__ = [
     "Store",
     "Terminal",
     "exact",
+    "expect",
     "fold",
+    "from_typed",
     "guess_encoding",
+    "keyed",
     "located",
     "match",
     "nearest",
+    "option_fields",
     "parse_choice",
     "parse_slate",
     "parse_toml",
@@ -88,6 +100,7 @@ __all__ = [
     "results_reply",
     "run_rule",
     "running_plugins",
+    "split",
     "structure",
     "suggest",
     "toml_or_text",

@@ -2,6 +2,7 @@
 # mypy: disable-error-code="empty-body"
 
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pluggy
@@ -99,6 +100,17 @@ def execvote_hunt(
     executor: Choice[kinds.Executor],
 ) -> Any:
     """The work of `execvote.hunt`. `limits` has `seconds`, `seed` and `offices`, or `budget`."""
+
+
+@hookspec(firstresult=True)
+def execvote_read(
+    registry: Any,
+    files: Sequence[tuple[Path, Mapping[str, Any]]],
+    folder: Path,
+    typed: bool,
+    join: Callable[[list[Choice[kinds.Format]]], kinds.Reading] | None,
+) -> kinds.Reading:
+    """The work of `execvote.host.read_file`. `files` has each path with its options."""
 
 
 @hookspec(firstresult=True)

@@ -1,37 +1,17 @@
-"""The formats of ballot files."""
+"""The formats of ballot files, and the choice among them."""
 
 from execvote import Format, hookimpl
-from execvote_plugins.formats.cvr import ClearBallotRecord, DominionRecord, EssRecord
-from execvote_plugins.formats.election_file import ElectionFile
-from execvote_plugins.formats.forms import (
-    GoogleForms,
-    LimeSurvey,
-    MicrosoftForms,
-    NextcloudForms,
-    Qualtrics,
-    SurveyMonkey,
-)
-from execvote_plugins.formats.over_time import LongTable, RankingsOverTime
-from execvote_plugins.formats.research import Pabulib, PrefLib
-from execvote_plugins.formats.table import BallotTable
+from execvote_plugins.formats import choosing, cvr, election_file, forms, over_time, research, table
+
+execvote_read = hookimpl(choosing.execvote_read)
 
 
 @hookimpl
 def execvote_formats() -> list[type[Format]]:
     return [
-        ElectionFile,
-        BallotTable,
-        GoogleForms,
-        MicrosoftForms,
-        NextcloudForms,
-        LimeSurvey,
-        SurveyMonkey,
-        Qualtrics,
-        EssRecord,
-        DominionRecord,
-        ClearBallotRecord,
-        Pabulib,
-        PrefLib,
-        LongTable,
-        RankingsOverTime,
+        *(election_file.ElectionFile, table.BallotTable),
+        *(forms.GoogleForms, forms.MicrosoftForms, forms.NextcloudForms),
+        *(forms.LimeSurvey, forms.SurveyMonkey, forms.Qualtrics),
+        *(cvr.EssRecord, cvr.DominionRecord, cvr.ClearBallotRecord),
+        *(research.Pabulib, research.PrefLib, over_time.LongTable, over_time.RankingsOverTime),
     ]

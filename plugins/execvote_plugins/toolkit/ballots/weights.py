@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from execvote import InputError
+from execvote import InputError, Reading
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots
 
@@ -89,6 +89,16 @@ def weigh(
             by_weight.update({unit: min(0, n - by_weight[unit]) for unit, n in own.items()})
     raw.counts = by_ballot * raw.ballots()
     return Fraction(1, scale), by_weight, rounding
+
+
+def require_unrounded(reading: Reading, *, accepted: bool) -> None:
+    """For all who do not check the margins: raise `InputError` if weights had to be rounded."""
+    if getattr(reading, "rounding", 0) and not accepted:
+        raise InputError(
+            "the weights have more digits than a count holds, and rounding them may change a "
+            "winner, which only `execvote count` checks. Round them in the file, so that their sum "
+            "has at most 14 digits, or give --accept REASON to work with rounded ones."
+        )
 
 
 def _scale(weights: list[Fraction], ballots: list[int], log: ReadingLog) -> int:
