@@ -6,6 +6,7 @@ import io
 import json
 import logging
 import os
+import re
 import sys
 import traceback
 from collections import Counter
@@ -236,5 +237,6 @@ def _report(level: str, trouble: str | Exception | tuple[str, str], debug: bool)
         for line in trace.splitlines():
             print(printable(line), file=sys.stderr)
     hint = " (--debug shows where)" if trace and not debug else ""
-    text = "\n- ".join(map(printable, message.split("\n- ")))  # a message may list its causes
+    # A message may list its causes, and have the flags for each on lines of their own.
+    text = "\n".join(map(printable, re.split(r"\n(?=- |  Give |  or )", message)))
     print(f"{level}: {text}{hint}", file=sys.stderr)

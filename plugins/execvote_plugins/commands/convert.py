@@ -10,6 +10,7 @@ from execvote.host import Registry, Reply, Terminal, located, write_file
 from execvote_plugins.commands.flags import File, Overwrite, with_flags
 from execvote_plugins.commands.reading_flags import ReadingFlags, TermsFile, require_declared
 from execvote_plugins.officer import wording
+from execvote_plugins.toolkit.ballots.weights import require_unrounded
 from execvote_plugins.toolkit.election_file import election_lines
 
 _KINDS = {".toml": "an election file", ".csv": "a ballot table"}
@@ -49,6 +50,7 @@ def convert(
         )
     require_free("OUT", out, input_files([file, *settings.sources], options), overwrite=overwrite)
     reading = read_poll([file], options, stated, registry).reading
+    require_unrounded(reading, accepted="accept" in options)
     with located(file):
         require_declared(reading, file, options)
     election = reading.election

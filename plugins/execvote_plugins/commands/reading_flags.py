@@ -12,6 +12,7 @@ from execvote import InputError, Reading
 from execvote.host import Registry, fold, read_file, toml_or_text
 from execvote_plugins.commands.flags import SchemaFlags, repeated
 from execvote_plugins.toolkit.ballots.options import READING_OPTIONS, as_flags
+from execvote_plugins.toolkit.ballots.weights import require_unrounded
 
 _NO_FORMAT_OPTIONS = ("format", "seats", "power", "one_office_each", "paper", "paper_voters")
 
@@ -43,7 +44,9 @@ class ReadingFlags(SchemaFlags):
             from execvote_plugins.officer.inputs import read_poll
             from execvote_plugins.officer.terms import Terms
 
-            return read_poll([file], self.options(), Terms(), registry).reading
+            reading = read_poll([file], self.options(), Terms(), registry).reading
+            require_unrounded(reading, accepted="accept" in self.given)
+            return reading
         return read_file(file, registry, self.options(), typed=True)
 
 

@@ -1,5 +1,6 @@
 """`execvote replace`."""
 
+from fractions import Fraction
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -59,7 +60,16 @@ def replace(
 
     Example: execvote replace record.json --office Defense --report result.html
     """
-    from execvote_plugins.officer import audit, explain, locks, outputs, record, record_file, source
+    from execvote_plugins.officer import (
+        audit,
+        explain,
+        locks,
+        outputs,
+        record,
+        record_file,
+        rounding,
+        source,
+    )
     from execvote_plugins.officer.open_terms import require_accepted_winners
     from execvote_plugins.officer.pages.result import is_own_page
     from execvote_plugins.officer.publish import prepare
@@ -89,6 +99,9 @@ def replace(
             step = replacement(steps, seats, registry, limit, one_office_each, reopen_decides)
             newcomers = {seat: step.winners[seat] for seat in seats}
             require_accepted_winners(attrs.evolve(step, winners=newcomers))
+            error = Fraction(kept.poll.votes.of(kept.weights.rounding if kept.weights else 0))
+            for doubt in rounding.doubts(step, error):
+                raise InputError(f"{doubt} Then count again. Nobody is replaced.")
         count, steps = steps[0], [*steps, step]
         kept = attrs.evolve(kept, **record.results(steps))
         reviewed = review(count, registry) if report or declaration else None

@@ -28,6 +28,7 @@ class LongTable(TitledTable):
     `voter`, `office` and `candidate` name its columns, unless they have those titles. As a list,
     `office` chooses offices, as in any format; `office_column` then names the column, or is "none"
     for one office. With `score`, a row that has less than `at_least` there approves nobody.
+    `columns` gives the office for another wording of it.
     """
 
     name: ClassVar[str] = "long"
@@ -39,6 +40,7 @@ class LongTable(TitledTable):
     candidate: str | None = None
     score: str | None = None
     at_least: Fraction | None = None
+    columns: dict[str, str] | None = None
 
     @classmethod
     def recognises(cls, path: Path) -> int:
@@ -67,7 +69,7 @@ class LongTable(TitledTable):
         if self.office_column == "none":
             del titles["office"]
         log.notes.append("Read as a table with a row for each approval.")
-        return read_long(path, self, titles, self.at_least, declared, log)
+        return read_long(path, self, titles, self.at_least, self.columns or {}, declared, log)
 
 
 @attrs.frozen(kw_only=True)

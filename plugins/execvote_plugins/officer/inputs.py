@@ -16,7 +16,7 @@ from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.terms import Terms, unopposed
 from execvote_plugins.toolkit.ballots.cleaning import CleanReading
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.log import unmarked
+from execvote_plugins.toolkit.ballots.log import ReadingLog, unmarked
 from execvote_plugins.toolkit.ballots.turnout import Turnout
 from execvote_plugins.toolkit.decoding import head_bytes
 from execvote_plugins.toolkit.formats import BallotFile, read_together
@@ -54,24 +54,28 @@ def read_poll(
 ) -> PollReading:
     """Read `files` and the paper ballots of `options` as one election. Raises `InputError`.
 
-    `overrides` replace parts of the `Declaration` that the terms make.
+    `overrides` replace parts of the `Declaration` that the terms make. Weights may be rounded, so
+    check the margins, or call `require_unrounded`.
     """
     sources = _sources(files, options)
     declared = attrs.evolve(_declaration(terms, options), **overrides)
     is_plain = declared == Declaration() and len(sources) == 1 and not sources[0].paper
 
     def join(formats: list[Choice[Format]]) -> Reading:
+        if is_plain:
+            return formats[0].origin.guard(formats[0].plugin.read, sources[0].path)
         return _joined(formats, sources, declared)
 
     (path, own), *others = ((s.path, _options_of(s, sources, options)) for s in sources)
-    reading = read_file(
-        path, registry, own, typed=True, others=others, join=None if is_plain else join
-    )
+    reading = read_file(path, registry, own, typed=True, others=others, join=join)
     election = reading.election.without_groups
     turnout = Turnout(None, election.voters, 0, election.voters, unmarked(election), 0)
     votes = Votes()
     if isinstance(reading, CleanReading):
         turnout, votes = reading.turnout, Votes(reading.weight_unit)
+    else:
+        details = ReadingLog().reading(election).details
+        reading = attrs.evolve(reading, details={**details, **reading.details})
     poll = Poll(election, terms, turnout._replace(quorum=terms.quorum(turnout.roll)), votes)
     return PollReading(reading, poll)
 

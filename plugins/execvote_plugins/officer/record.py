@@ -1,5 +1,6 @@
 """The record of a count: all that an auditor needs to redo it. See docs/count-records.md."""
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -78,10 +79,14 @@ class StoredTerms:
 
 @attrs.frozen
 class Weights:
-    """The weight of one voter in `ballots`, and whether a `rare` one would show in the sums."""
+    """The weight of one voter in `ballots`, and whether a `rare` one would show in the sums.
+
+    `rounding` changed the weights by at most so many units in all.
+    """
 
     unit: str
     rare: bool
+    rounding: int = 0
 
 
 @attrs.frozen(slots=False)
@@ -163,6 +168,7 @@ def new_record(
     sharing = getattr(reading, "ballots_by_weight", {}).values()
     # A weight that many share may still be rare among those who vote for one office.
     rare = len(sharing) > 1 and (min(sharing) < FEW or bool(terms.electorates))
+    unit, rounding = poll.votes.unit, getattr(reading, "rounding", 0)
     return Record(
         title=title,
         settings=RuleSettings(rule.name, dict(rule.options), package, rule.tie_break, count.seed),
@@ -170,7 +176,7 @@ def new_record(
         input=Input(reading.format, _kept_options(options, reading), read_as, lenient=False),
         accepted=Accepted(options["accept"], stops, []) if stops else None,
         turnout=poll.turnout and poll.turnout.to_json(),
-        weights=None if poll.votes.unit is None else Weights(str(poll.votes.unit), rare),
+        weights=None if unit is None else Weights(str(unit), rare, math.ceil(rounding / unit)),
         terms=StoredTerms(
             terms.fingerprint,
             dict(terms.content),

@@ -3,6 +3,8 @@
 import openpyxl
 import pytest
 
+from tests.plugins.formats.helpers import workbook
+
 GRID = "Chair [Ada],Chair [Ben],Treasurer [Cy],Treasurer [Di]"
 LONG = "voter,office,candidate"
 
@@ -66,3 +68,70 @@ def test_a_sheet_of_ballots_without_a_header_is_not_passed_over(count):
     book.create_sheet("Paper").append(["x", None, "x"])
     book.save("b.xlsx")
     assert "may hold ballots too" in count("b.xlsx").err
+
+
+def test_three_shares_that_rise_by_one_are_no_ids(count, write):
+    file = write("b.csv", "Shares,Chair,Treasurer\n1,Ada,Cy\n2,Ada,Di\n3,Ben,Di\n")
+    assert "weight_column" in count(file).err
+
+
+def test_a_long_table_takes_lists_and_other_wordings_by_declaration(cli, count, write):
+    file = write("b.csv", f"{LONG}\nv,Chair,Ben;Ada\nw,Who is Chair?,Ben\nv,Treasurer,Cy\n")
+    assert "--column 'Who is Chair?=Chair'" in count(file).err
+    ran = count(file, "--column=Who is Chair?=Chair")
+    assert ran.json["approvals"]["Chair"] == {"Ada": 1, "Ben": 2}
+    assert "several names" in cli("count", file).err
+
+
+def test_the_draft_of_a_grid_with_two_header_rows_asks_for_nominees(cli, write):
+    file = write("b.csv", ",Chair,,Treasurer,\nID,Ada,Ben,Cy,Di\n1,x,,x,\n2,,X,,x\n")
+    assert "--nominees" in cli("count", file).err
+    assert 'name = "Ada"' not in cli("terms", file).out
+
+
+def test_an_error_cell_stops_only_the_count_of_its_own_sheet(count, write):
+    notes, rows = [["Counted by Jo"], ["", "#REF!"]], [["Chair", "Treasurer"], ["Ada", "Cy"]]
+    assert count(write("b.xlsx", workbook(Notes=notes, Hall=rows))).status == 0
+    ran = count(write("b.xlsx", workbook(Notes=notes, Hall=[*rows, ["#REF!", "Di"]])))
+    assert ('"Hall"' in ran.err, "A3" in ran.err, "B2" in ran.err) == (True, True, False)
+
+
+def test_a_stop_on_garbled_letters_names_the_encoding_in_a_draft(stop):
+    text = "Chair,Treasurer\nŁukasz,Cy\nPaweł,Di\nPaweł,Di\n"
+    assert "--encoding cp1250" in stop(text.encode("cp1250"))
+
+
+def test_a_hyphen_in_a_title_does_not_make_it_another_office(stop, write):
+    write("n.csv", "Chair,Vice Chair\nAda,Ada\nBen,Ben\n")
+    message = stop("Chairperson,Vice-Chair\nAda,Ben\n", nominees="n.csv")
+    assert "--column Chairperson=Chair" in message
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("ID,Chair,Vice Chair,Treasurer / 1,Ada,Ben,Cy", "\n  Give --ignore 'Vice Chair'"),
+        (f"{GRID} / x,,x, / ,x,,x / 1,2,,", "scores in row 4"),
+        ("Email,Again,Chair,Treasurer / j@x.org,j@x.org,Ada,Cy", "several columns"),
+    ],
+)
+def test_a_stop_names_its_cause_and_offers_the_harmless_flag_first(count, write, rows, said):
+    assert said in count(write("b.csv", rows.replace(" / ", "\n")), "--keep=last").err
+
+
+def test_rounded_weights_stop_all_who_check_no_margins(cli, stop, read, write):
+    write("w.dat", "1: 1500.000000000000001\n2: 1500\n")
+    names = "# ALTERNATIVE NAME 1: Ada\n# ALTERNATIVE NAME 2: Ben\n"
+    text = f"# RELATED FILES: w.dat\n{names}1: 1\n1: 2\n"
+    assert "may change a winner" in stop(text, "w.cat")
+    assert "may change a winner" in cli("convert", "w.cat", "w.toml").err
+    assert "rounded" in read(text, "w.cat", accept="A sample").warnings[0]
+
+
+def test_a_replacement_that_rounding_may_decide_is_refused(cli, write):
+    write("b.csv", "Chair,Stake\nCy,2000\nAda,1500.000000000000001\nBen,1500\n")
+    write("t.toml", 'version = 1\nweight_column = "Stake"\nnominees = "n.csv"\n')
+    write("n.csv", "Chair\nBen\nAda\nCy\n")
+    assert cli("count", "b.csv", "--terms", "t.toml", "--save", "r.json").status == 0
+    ran = cli("replace", "r.json", "--office", "Chair")
+    assert (ran.status, "may have changed a winner" in ran.err) == (2, True)

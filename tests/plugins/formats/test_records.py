@@ -97,7 +97,7 @@ def test_ranked_contests_need_a_flag(read):
     dominion = f"T\n,{title},{title},{title},{title}\n,Ada(1),Ben(1),Ada(2),Ben(2)\n"
     dominion += "CvrNumber,,,,\n1,1,0,0,1\n2,0,1,0,0\n"
     for content in (ess, dominion):
-        with pytest.raises(InputError, match=r"rank.*--approve-top"):
+        with pytest.raises(InputError, match=r"(?s)rank.*--approve-top"):
             read(content)
         reading = read(content, approve_top=1)
         assert (approvals(reading)["Mayor"], seats(reading)) == ({"Ada": 1, "Ben": 1}, {})

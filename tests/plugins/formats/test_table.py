@@ -314,8 +314,9 @@ def test_a_wrong_code_page_is_named_with_its_flag(read, stop, write):
 
 
 @pytest.mark.parametrize("title", ["Date:,2026-03-01,", "Club election, March 2026"])
-def test_a_draft_under_a_title_of_two_cells(read, title):
-    assert read(f"{title}\n{SMALL}").election == read(SMALL).election
+def test_a_draft_under_a_title_of_two_cells(read, stop, title):
+    assert "--header-row" in stop(f"{title}\n{SMALL}")
+    assert read(f"{title}\n{SMALL}", header_row=2).election == read(SMALL).election
 
 
 def test_a_ballot_for_sole_nominees_is_never_the_header(stop, write):

@@ -69,7 +69,11 @@ class CellReader:
         ticks, top = given or TICKS, self.options.approve_top
         marks, crosses = sorted(words & TICKS - CROSSES), sorted(words & CROSSES)
         if ranks and set(ranks) - TICKS and not given and not self.options.machine:
-            self._found_ranks("has ranks or scores")
+            scores = ranks.keys() - TICKS - NO_TICKS or ranks
+            scored = [cells.where(lambda cell: fold(cell) in scores) for _, cells in boxes]
+            self._found_ranks(
+                f"has ranks or scores in {self.log.place(self.rows[sum(scored) > 0])}"
+            )
             ticks = {word for word, rank in ranks.items() if rank <= (top or 1)}
             blank |= set(ranks)
         elif not given and crosses and marks and (words & CHECK_MARKS or not words & NO_TICKS):

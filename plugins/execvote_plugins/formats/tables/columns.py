@@ -24,6 +24,7 @@ from execvote_plugins.toolkit.tables.vocabulary import (
     role_by_title,
 )
 
+_ENOUGH_ROWS = 6  # fewer numbers, such as shares, may rise by one by chance
 _REASONS: dict[Role, str] = {
     "voter": "ids",
     "serial": "ids",
@@ -132,7 +133,7 @@ class Columns:
         if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
             return "serial" if heading.title == "#" else None
         steps = {int(b) - int(a) for a, b in pairwise(map(cells.__getitem__, column.codes))}
-        is_plain = len(cells) > 2 or fold(heading.title) in NUMBER_TITLES
+        is_plain = len(cells) >= _ENOUGH_ROWS or fold(heading.title) in NUMBER_TITLES
         return "serial" if steps <= {1} and is_plain else None
 
     def hand_over(self, raw: RawBallots, declared: Declaration) -> None:
@@ -204,21 +205,26 @@ class Columns:
                 acceptable=True,
             )
 
-    def stop_for(self, place: int, *choices: Mapping[str, Any], why: str = "") -> None:
-        """Stop for a column that is unexplained, with the `choices` beside leaving it out."""
+    def stop_for(self, place: int, *choices: Mapping[str, Any], spare: bool = False) -> None:
+        """Stop for an unexplained column. Leaving it out comes before the `choices` if `spare`."""
+        why = ""
         heading, column, label = self.headings[place], self.body.columns[place], self.label(place)
         cells = list(dict.fromkeys(filter(None, column.values[:100])))
         rows = self._log.place(self.body.rows[column.where(bool)][:3])
         if place >= self.width:
-            why = "It is past the end of the header: a comma outside quotes may have shifted cells."
+            why = (
+                "It is past the end of the header: a comma outside quotes may have shifted cells, "
+                "or the header is another row (--header-row)."
+            )
         elif not heading.title:
-            why = "It has no title. If the header is another row, give --header-row."
+            why = "It has no title. Another header needs --header-row; one of two rows, --nominees."
         elif all(kind_of(cell) == "code" and cell[0].isdigit() for cell in cells):
             choices += ({"weight_column": label},)
         title = f"The column {quoted([heading.title])}" if heading.title else "Column"
         where = f" {letter(place)}" if label != heading.title else ""
         cause = f"{title}{where} is not explained; it has {quoted(cells, 3)}, as in {rows}. {why}"
-        self._log.stop(cause.strip(), *choices, {"ignore": [label]})
+        ignore = {"ignore": [label]}
+        self._log.stop(cause.strip(), *((ignore, *choices) if spare else (*choices, ignore)))
 
 
 def best_parts(parts: Iterable[Part], columns: Columns) -> dict[str, list[Part]]:

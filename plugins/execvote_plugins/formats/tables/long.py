@@ -21,7 +21,7 @@ from execvote_plugins.toolkit.ballots.raw import Mask, Names, Numbers, natural_o
 from execvote_plugins.toolkit.ballots.selection import declare, select
 from execvote_plugins.toolkit.ballots.times import Chronology, Undecided
 from execvote_plugins.toolkit.ballots.voting_period import set_aside_untimely
-from execvote_plugins.toolkit.tables.cells import unguarded
+from execvote_plugins.toolkit.tables.cells import split_names, unguarded
 from execvote_plugins.toolkit.tables.sheet import MOST_TITLE_ROWS, Sheet
 
 Titles = Mapping[str, Sequence[str]]
@@ -33,10 +33,14 @@ def read_long(
     options: TitledTable,
     titles: Titles,
     at_least: Fraction | None,
+    wordings: Mapping[str, str],
     declared: Declaration,
     log: ReadingLog,
 ) -> RawBallots:
-    """A ballot for each voter, numbered by her first row. A row needs `at_least` that score."""
+    """A ballot for each voter, numbered by her first row. A row needs `at_least` that score.
+
+    `wordings` gives the office that a text in the offices' column means.
+    """
     sheets, declared = sheets_of_ballots(path, options, declared, log)
     sheet, header, places = _header(sheets, titles, options.header_row, log)
     body = rows.read_rows(sheet, header, log)
@@ -62,7 +66,8 @@ def read_long(
     voters = one_spelling(body.columns[places["voter"]])
     offices = Column([columns.label(places["candidate"])], np.zeros(len(body.rows), np.intp))
     if "office" in places:
-        offices = one_spelling(body.columns[places["office"]])
+        meant = {fold(text): office for text, office in wordings.items()}
+        offices = one_spelling(body.columns[places["office"]].map(lambda c: meant.get(fold(c), c)))
     require_size(offices=len(offices.values))
     if not by_row.time_columns and options.keep != "all":
         for place in (place for place, role in columns.roles.items() if role == "serial"):
@@ -96,7 +101,22 @@ def read_long(
     raw.one_office_each = False
     select(raw, options, declared, log)
     declare(raw, options, declared, log)
+    for contest in raw.contests:
+        _part_lists(contest, log)
     return raw
+
+
+def _part_lists(contest: Contest, log: ReadingLog) -> None:
+    """Read a cell such as "Ada;Ben" as its nominees. A draft cannot tell that from one name."""
+    nominees = set(map(fold, contest.candidates or ()))
+    lists = {t: split_names(t) for t in contest.found if ";" in t and fold(t) not in nominees}
+    if lists and not nominees:
+        cause = f"{quoted([contest.name])} has {quoted(lists, 3)}, which may be several names."
+        log.stop(cause, {"nominees": "FILE"}, acceptable=True)
+    elif known := {fold(t): own for t, own in lists.items() if nominees >= set(map(fold, own))}:
+        contest.answers = contest.answers.map(
+            lambda texts: tuple(name for t in texts for name in known.get(fold(t), [t]))
+        )
 
 
 def _header(

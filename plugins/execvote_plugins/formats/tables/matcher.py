@@ -217,7 +217,7 @@ class _Matcher:
             elif likely and place < columns.width:
                 name = heading.name if nominees[likely] & (own - names) else None
                 label = heading.question if name else columns.label(place)
-                columns.stop_for(place, {"columns": {label: likely}})
+                columns.stop_for(place, {"columns": {label: likely}}, spare=likely in offices)
                 if all(part.fit == Fit.GIVEN for part in offices.get(likely, ())):
                     # Read it as offered, so that the same message has what is amiss in its cells.
                     offices.setdefault(likely, []).append(Part(place, likely, Fit.GIVEN, "", name))

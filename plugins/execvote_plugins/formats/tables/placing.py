@@ -8,7 +8,7 @@ from typing import NamedTuple
 from execvote.host import fold, match
 from execvote_plugins.formats.preset import Heading, Preset, heading_of
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.selection import OfficeFinder
+from execvote_plugins.toolkit.ballots.selection import OfficeFinder, spaced
 from execvote_plugins.toolkit.tables.sheet import letter
 from execvote_plugins.toolkit.tables.vocabulary import rank_in_title
 
@@ -151,7 +151,7 @@ class Placer:
 
     def _in_words(self, place: int, office: str, title: str) -> Part:
         """A title with more than its `office`: a name or a rank beside it, or just a question."""
-        found = re.search(r"\s+".join(map(re.escape, office.split())), title, re.IGNORECASE)
+        found = re.search(spaced(office), title, re.IGNORECASE)
         before, after = (title[: found.start()], title[found.end() :]) if found else ("", "")
         fit = Fit.WORDS if before else Fit.EXACT
         if self._options.approve_top and (number := re.fullmatch(r"[\W_]*(\d+)\)?", after)):

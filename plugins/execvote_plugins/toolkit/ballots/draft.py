@@ -27,7 +27,7 @@ _OPTION = re.compile(
 _NUMBER = re.compile(r"[\d.,/]+")
 _ENOUGH_BALLOTS = 6  # for some name to come twice
 _FEW_ANSWERS = 5
-_DECLARE = "If they are candidates, declare them: `execvote terms` makes a start."
+_DECLARE = {"nominees": "FILE"}
 
 
 def is_like_option(name: str) -> bool:
@@ -120,21 +120,18 @@ def _has_names(
     box = re.match(r"(.+?)(?: [-–/] |: |_|!!)\w", office)
     if box and odd == names and TICKS.intersection(map(fold, odd)):
         cause = f"The columns that start with {quoted([box[1]])} hold ticks. Name every office."
-        log.stop(cause, {"office": [box[1]]}, {"nominees": "FILE"}, office=office)
+        log.stop(cause, {"office": [box[1]]}, _DECLARE, office=office)
     elif odd and (len(odd) == len(names) or len(odd) > _FEW_ANSWERS):
-        answers: list[dict[str, object]] = (
-            [{"answers": names}] if len(names) <= _FEW_ANSWERS else []
-        )
-        answers += [{"nominees": "FILE"}]
+        answers = [{"answers": names}] if len(names) <= _FEW_ANSWERS else []
         weights = [{"weight_column": office}] if all(map(_NUMBER.fullmatch, names)) else []
         cause = f"{_rows(contest, odd, raw, log)}, which is no candidate's name."
-        log.stop(cause, ignore, *weights, *answers, office=office)
+        log.stop(cause, ignore, *weights, *answers, _DECLARE, office=office)
     elif odd:
-        cause = f"{_rows(contest, odd, raw, log)}, which is no candidate's name. {_DECLARE}"
-        log.stop(cause, {"blank": odd}, ignore, office=office, names=odd)
+        cause = f"{_rows(contest, odd, raw, log)}, which is no candidate's name."
+        log.stop(cause, {"blank": odd}, ignore, _DECLARE, office=office, names=odd)
     elif echoes := [name for name in names if fold(name) in titles]:
         cause = f"{_rows(contest, echoes, raw, log)}, which is also a title in the header."
-        log.stop(f"{cause} Check that the file has one header. {_DECLARE}", office=office)
+        log.stop(f"{cause} Check that the file has one header.", _DECLARE, office=office)
     elif (
         len(raw.rows) >= _ENOUGH_BALLOTS
         and not options.office

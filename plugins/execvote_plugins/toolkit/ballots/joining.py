@@ -79,9 +79,10 @@ def name_voters(
             with located("--voter-column"):
                 titles = [match(options.voter_column, raw.voters, "column")]
         if needed and not titles:
+            lack = "has several columns that may" if raw.maybe_voters[1:] else "does not"
             log.stop(
-                f"{name} does not say who voted in one plain column, which --roll, --keep and "
-                "--paper-voters need. Secret ballots go with --paper.",
+                f"{name if files[1:] else 'The file'} {lack} say who voted. --roll, --keep and "
+                "--paper-voters need one such column; secret ballots go with --paper.",
                 *({"voter_column": title} for title in raw.maybe_voters or ["COLUMN"]),
             )
         raw.voters = {title: raw.voters[title] for title in titles[:1]}

@@ -79,12 +79,21 @@ class ReadingLog:
         acceptable: bool = False,
         office: str | None = None,
         names: Sequence[str] = (),
+        garbled: bool = False,
     ) -> None:
         """Record something unexplained, and the `choices` of options that would each settle it.
 
         Go on reading: the count stops at the end, with all such causes in one message. `--accept`
         overrules an `acceptable` one. `office` and `names` say what it questions in a draft.
+        A guessed code page is named if `cause` goes beyond ASCII, or is about `garbled` letters.
         """
+        if self.encodings and (garbled or not cause.isascii()):
+            used = " and ".join(dict.fromkeys(self.encodings.values()))
+            cause += f" The encoding was guessed as {used}, and may be another."
+            others = (
+                {o: "cp1250" if e == "cp1252" else "cp1252"} for o, e in self.encodings.items()
+            )
+            choices = (*others, *choices)
         self.stops.append(Stop(cause, choices, acceptable, office, names))
 
     def doubt(self, cause: str) -> None:
@@ -98,15 +107,6 @@ class ReadingLog:
             f"{file} is not UTF-8; it was read as {encoding}. If names look wrong, give its "
             f"encoding with --{option.replace('_', '-')}."
         )
-
-    def encoding_choices(self) -> tuple[str, list[dict[str, str]]]:
-        """For a stop on letters that may be garbled: a sentence, and a code page to try instead."""
-        used = " and ".join(dict.fromkeys(self.encodings.values()))
-        note = f" The encoding was guessed as {used}, and may be another." if used else ""
-        return note, [
-            {option: "cp1250" if encoding == "cp1252" else "cp1252"}
-            for option, encoding in self.encodings.items()
-        ]
 
     def read_as(self, office: str, name: str | None, marks: int) -> None:
         """Record that so many `marks` with another text were read as `name`, or as no mark."""

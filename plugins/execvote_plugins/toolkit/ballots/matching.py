@@ -99,8 +99,8 @@ def _stop_for_stranger(
     """Stop with the flags that would explain `name`, unless it is a write-in to be struck."""
     within = NameFinder(candidates).within(name)
     near = next(iter(within), None) or _nearly(name, candidates)
-    encoding_note, encodings = log.encoding_choices() if not name.isascii() else ("", [])
-    if options.write_ins and not near and not encodings and not draft.is_like_option(name):
+    garbled = log.encodings and not name.isascii()
+    if options.write_ins and not near and not garbled and not draft.is_like_option(name):
         return
     choices: list[Mapping[str, Any]] = []
     if len(set(within)) > 1 and hasattr(options, "joined_by"):
@@ -114,7 +114,7 @@ def _stop_for_stranger(
     choices.append({"blank": [name]})
     if not choices[1:]:
         choices += [{"aliases": {name: "NOMINEE"}}, {"write_ins": "strike"}]
-    log.stop(cause + encoding_note, *encodings, *choices)
+    log.stop(cause, *choices)
 
 
 def _nearly(name: str, candidates: Names) -> str | None:

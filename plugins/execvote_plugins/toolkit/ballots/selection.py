@@ -14,6 +14,12 @@ from execvote_plugins.toolkit.ballots.options import MarkOptions
 from execvote_plugins.toolkit.ballots.raw import Column, Contest, RawBallots
 
 NOT_NAMED = "not named by --office"
+_GAP = re.compile(r"[\s_-]+")
+
+
+def spaced(office: str) -> str:
+    """A pattern for `office` with spaces or hyphens between its words, as in "Vice-Chair"."""
+    return _GAP.pattern.join(map(re.escape, _GAP.split(office)))
 
 
 class OfficeFinder:
@@ -26,13 +32,15 @@ class OfficeFinder:
 
     def __init__(self, offices: Iterable[str]) -> None:
         self.exact = {fold(office): office for office in reversed(list(offices))}
-        longest_first = "|".join(map(re.escape, sorted(self.exact, key=len, reverse=True)))
+        self._unhyphened = {_GAP.sub(" ", key): office for key, office in self.exact.items()}
+        longest_first = "|".join(map(spaced, sorted(self.exact, key=len, reverse=True)))
         self._words = re.compile(rf"(?<![^\W_])(?:{longest_first or '(?!)'})(?![^\W_])")
 
     def find(self, title: str) -> str | None:
         """The office that `title` names, unless it names none or several."""
-        found = set(self._words.findall(fold(title)))
-        return self.exact[found.pop()] if len(found) == 1 else None
+        texts = self._words.findall(fold(title))
+        found = {self.exact.get(text) or self._unhyphened[_GAP.sub(" ", text)] for text in texts}
+        return found.pop() if len(found) == 1 else None
 
 
 def select(raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog) -> None:
@@ -60,7 +68,8 @@ def select(raw: RawBallots, options: MarkOptions, declared: Declaration, log: Re
             raw.contests.append(contest)
         else:
             cause = f"{quoted([contest.name])} is none of the declared offices."
-            log.stop(f"{cause} They are {quoted(nominated)}.", {"ignore": [contest.name]})
+            ways = [{"columns": {contest.name: in_words or "OFFICE"}}] * hasattr(options, "columns")
+            log.stop(f"{cause} They are {quoted(nominated)}.", *ways, {"ignore": [contest.name]})
     for text in options.office:
         if fold(text) not in taken:
             log.stop(

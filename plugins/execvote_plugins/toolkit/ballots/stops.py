@@ -7,6 +7,7 @@ from execvote import InputError
 from execvote_plugins.toolkit.ballots.options import as_flags
 
 _MOST_LINES = 200
+_ROOM = 72  # for the choices on one line, so that a terminal breaks no flag
 _TERMS_ONLY = {"weight_column", "reopen"}
 
 
@@ -27,13 +28,14 @@ class Stop(NamedTuple):
         ways = list(map(_typed, self.choices))
         if self.acceptable:
             ways.append("--accept REASON if it is right as it is")
-        return f"{self.cause} Give {' or '.join(ways)}" if ways else self.cause
+        between = " or " if len(" or ".join(ways)) <= _ROOM else "\n  or "
+        return f"{self.cause}\n  Give {between.join(ways)}" if ways else self.cause
 
 
 def _typed(choice: Mapping[str, Any]) -> str:
     if choice.keys() <= _TERMS_ONLY:
         return " ".join(f'{key} = "{value}" in the terms' for key, value in choice.items())
-    return as_flags(choice)
+    return as_flags(choice) + ", or terms that `execvote terms` drafts" * ("nominees" in choice)
 
 
 def unexplained(stops: Sequence[Stop], verdict: str = "") -> InputError:

@@ -112,14 +112,13 @@ class Admission:
         near = near_members(filter(None, self.voters.only(ballots).values), members)
         found = self.voters.where(near.__contains__)
         if len(rows := self._raw.rows[found if garbled is None else found | garbled]):
-            note, encodings = self._log.encoding_choices()
             self._log.stop(
-                f"The voter in {self._log.place(rows)} is nearly, but not quite, on {where}.{note} "
+                f"The voter in {self._log.place(rows)} is nearly, but not quite, on {where}. "
                 "Correct a wrong letter in the list; loose spelling passes over accents, "
                 "punctuation, leading zeros and the order of names.",
-                *encodings,
                 {"spelling": "loose"},
                 {"spelling": "exact"},
+                garbled=True,
             )
 
     def _apply_paper_voters(self, on_paper: Roll) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count, islice, pairwise
+from itertools import count, islice
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
@@ -94,21 +94,9 @@ class Sheet:
 
     @property
     def first_wide_row(self) -> int:
-        """The index of the first row with two filled cells, or else of the first with one.
-
-        It is no title of the table: a row that the next outgrows with words of its own.
-        """
+        """The index of the first row with two filled cells, or else of the first with one."""
         top = self.filled[:MOST_TITLE_ROWS]
-        wide = [place for place in top if sum(map(bool, self.head[place])) > 1]
-        for place, after in pairwise(wide):
-            cells = list(filter(None, self.head[after]))
-            below = {
-                cell for row in self.head[after + 1 :] if row != self.head[after] for cell in row
-            }
-            are_titles = below.isdisjoint(cells) and all(cell[0].isalpha() for cell in cells)
-            if not (below and are_titles and len(cells) > sum(map(bool, self.head[place]))):
-                return place
-        return (wide[-1:] or top or [0])[0]
+        return ([place for place in top if sum(map(bool, self.head[place])) > 1] or top or [0])[0]
 
     def regularity(self, header: int) -> float:
         """The share of the rows under the index `header` that have as many cells as it has."""

@@ -10,10 +10,13 @@ import re
 import warnings
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
-from xml.etree.ElementTree import Element, ParseError, iterparse
+from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 
 import attrs
 
@@ -36,10 +39,14 @@ _XLS_ERROR = re.compile(
 
 @attrs.define
 class _Survey:
-    """The raw file's `faulty` cells, and for each ods sheet the last rows of `merged` ones."""
+    """The raw file's `faulty` cells, and for ods the last rows of `merged` ones, by sheet.
 
-    faulty: list[str] = attrs.field(factory=list)
+    Faults under none of the sheets' `names` may be on any sheet.
+    """
+
+    faulty: defaultdict[str, list[str]] = attrs.field(factory=lambda: defaultdict(list))
     merged: dict[str, list[int]] = attrs.field(factory=dict)
+    names: list[str] = attrs.field(factory=list)
 
 
 def workbook_sheets(path: Path, log: ReadingLog) -> list[Sheet]:
@@ -64,6 +71,7 @@ def _opened(data: bytes) -> tuple[list[Sheet], list[str]]:
         survey = _surveyed(data)
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        survey.names = book.sheet_names
         visible = {
             about.name: about.visible == calamine.SheetVisibleEnum.Visible
             for about in book.sheets_metadata
@@ -87,7 +95,7 @@ def _surveyed(data: bytes) -> _Survey:
     """Look at the raw file. Raises `InputError` for a workbook past the limits."""
     survey = _Survey()
     if not data.startswith(b"PK"):  # an xls sheet is small enough in any case
-        survey.faulty += ["some cell"] if _XLS_ERROR.search(data) else []
+        survey.faulty[""] += ["some cell"] if _XLS_ERROR.search(data) else []
         return survey
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(entry.file_size for entry in archive.infolist()) > _MOST_BYTES:
@@ -98,15 +106,28 @@ def _surveyed(data: bytes) -> _Survey:
         elif re.search(r"sheet[^/]*\.bin$", name):
             raise InputError("this is an xlsb file. Save it as xlsx or CSV.")
         elif re.search(r"(worksheets/|sheet)[^/]*\.xml$", name):
-            _survey_xlsx(archive.open(name), survey)
+            survey.faulty[_sheet_in(name, archive)] += _survey_xlsx(archive.open(name))
     return survey
+
+
+def _sheet_in(part: str, archive: zipfile.ZipFile) -> str:
+    """The name of the sheet that this `part` of an xlsx file holds, or "" if that is not known."""
+    with suppress(KeyError):
+        links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        ids = {e.get("Id") for e in links if e.get("Target") in (f"/{part}", part[len("xl/") :])}
+        for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+            if any(_local(key) == "id" and value in ids for key, value in sheet.items()):
+                return sheet.get("name", "")
+    return ""
 
 
 def _local(name: str) -> str:
     return name.rpartition("}")[2]
 
 
-def _survey_xlsx(file: IO[bytes], survey: _Survey) -> None:
+def _survey_xlsx(file: IO[bytes]) -> list[str]:
+    """The faulty cells of one sheet."""
+    faulty = []
     number = rows = columns = filled = 0
     for _, row in iterparse(file):
         if not row.tag.endswith("}row"):
@@ -118,9 +139,10 @@ def _survey_xlsx(file: IO[bytes], survey: _Survey) -> None:
             if len(cell):
                 rows, columns, filled = max(rows, number), max(columns, place), filled + 1
                 if cell.get("t") == "e" or (cell[0].tag.endswith("}f") and _lacks_value(cell)):
-                    survey.faulty.append(f"{letter(place - 1)}{number}")
+                    faulty.append(f"{letter(place - 1)}{number}")
         row.clear()
     _require_dense(rows, columns, filled)
+    return faulty
 
 
 def _reference(text: str | None, row: int) -> tuple[str, int]:
@@ -141,7 +163,7 @@ def _lacks_value(formula_cell: Element) -> bool:
 
 def _survey_ods(file: IO[bytes], survey: _Survey) -> None:
     number = rows = columns = filled = 0
-    merged: list[int] = []
+    merged, faulty = list[int](), list[str]()
     for _, element in iterparse(file):
         own = {_local(key): value for key, value in element.items()}
         if element.tag.endswith("}table-row"):
@@ -153,13 +175,14 @@ def _survey_ods(file: IO[bytes], survey: _Survey) -> None:
                     rows, columns, filled = number, max(columns, place), filled + 1
                 types = [value for key, value in cell.items() if key.endswith("}value-type")]
                 if "error" in types or ("formula" in about and not types and not len(cell)):
-                    survey.faulty.append(f"{letter(place - 1)}{number}")
+                    faulty.append(f"{letter(place - 1)}{number}")
                 if (span := int(about.get("number-rows-spanned", 1))) > 1:
                     merged.append(number + span - 1)
             element.clear()
         elif element.tag.endswith("}table"):
             _require_dense(rows, columns, filled)
             survey.merged[own.get("name", "")], merged = merged, []
+            survey.faulty[own.get("name", "")], faulty = faulty, []
             number = rows = columns = filled = 0
 
 
@@ -182,11 +205,12 @@ def _sheet(source: Any, survey: _Survey) -> Sheet:
             yield margin + [cell if type(cell) is str else _text(cell) for cell in row]
 
     def read(start: int, width: int, log: ReadingLog) -> Body:
-        if survey.faulty:
+        unplaced = (cells for name, cells in survey.faulty.items() if name not in survey.names)
+        if faulty := [*survey.faulty.get(source.name, ()), *chain.from_iterable(unplaced)]:
             log.stop(
-                "The workbook has an error such as #REF!, or a formula that was never calculated, "
-                f"in {listed(survey.faulty)}. That would be read as empty: correct it if it is "
-                "part of a ballot.",
+                f"The sheet {quoted([source.name])} has an error such as #REF!, or a formula that "
+                f"was never calculated, in {listed(faulty)}. That would be read as empty: correct "
+                "it if it is part of a ballot.",
                 acceptable=True,
             )
         ranges = () if source.name in survey.merged else source.merged_cell_ranges or ()
