@@ -40,7 +40,7 @@ _LIKE: dict[type, tuple[type, ...]] = {
 
 
 def expect(value: Any, kind: type[T]) -> T:
-    """`value` as a bool, int, str, list or dict. Nothing is coerced: "3" is no number."""
+    """`value` as its `kind`: bool, int, str, list or dict. Nothing is coerced: "3" is no number."""
     if type(value) is kind:
         return value
     if kind is list and isinstance(value, set | frozenset):  # hash order must decide no tie
@@ -66,7 +66,10 @@ def exact(value: object) -> Fraction:
 
 
 def keyed(table: object, valid: Collection[str], what: str = "key") -> dict[str, Any]:
-    """`table` with each key spelt as in `valid`. An unknown or repeated key is an error."""
+    """`table` with each key spelt as in `valid`. An unknown or repeated key is an error.
+
+    The message calls a key `what`.
+    """
     result: dict[str, Any] = {}
     for key, value in expect(table, dict).items():
         name = match(expect(key, str), valid, what)
@@ -121,7 +124,7 @@ def _within(folder: Path, value: Any) -> Any:
 
 
 def from_typed(cls: type, option: str, value: Any) -> Any:
-    """A value from a command line: text if the option takes that, else the TOML that it spells."""
+    """A typed `value`: text if the `option` of `cls` takes that, else the TOML that it spells."""
     if not isinstance(value, str) or (field := option_fields(cls).get(option)) is None:
         return value
     with suppress(InputError):

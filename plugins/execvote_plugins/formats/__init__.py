@@ -1,7 +1,17 @@
 """The formats of ballot files, and the choice among them."""
 
 from execvote import Format, hookimpl
-from execvote_plugins.formats import choosing, cvr, election_file, forms, over_time, research, table
+from execvote_plugins.formats import (
+    choosing,
+    cvr,
+    election_file,
+    forms,
+    over_time,
+    pabulib,
+    preflib,
+    table,
+    tsoi,
+)
 
 execvote_read = hookimpl(choosing.execvote_read)
 
@@ -13,5 +23,5 @@ def execvote_formats() -> list[type[Format]]:
         *(forms.GoogleForms, forms.MicrosoftForms, forms.NextcloudForms),
         *(forms.LimeSurvey, forms.SurveyMonkey, forms.Qualtrics),
         *(cvr.EssRecord, cvr.DominionRecord, cvr.ClearBallotRecord),
-        *(research.Pabulib, research.PrefLib, over_time.LongTable, over_time.RankingsOverTime),
+        *(pabulib.Pabulib, preflib.PrefLib, over_time.LongTable, tsoi.RankingsOverTime),
     ]

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import attrs
 
@@ -12,11 +12,10 @@ from execvote.host import fold, located, match
 from execvote_plugins.formats.preset import Header, Heading, NoBallot, Rows, heading_of
 from execvote_plugins.formats.table import MatchedTable
 from execvote_plugins.toolkit import Contest, ReadingLog
+from execvote_plugins.toolkit.ballots.limits import void
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.raw import Numbers
-
-if TYPE_CHECKING:
-    from execvote_plugins.toolkit.tables.vocabulary import Role
+from execvote_plugins.toolkit.tables.vocabulary import Role, rank_in_title
 
 _WRITE_IN = re.compile(r"(unresolved |unqualified )?write[- ]?ins?[-\s:#\d()]*", re.IGNORECASE)
 _NO_BALLOT = "sums or redacted marks, not a ballot"
@@ -42,7 +41,6 @@ class _Record(MatchedTable):
     joiner = "(?!)"  # a cell has one name
 
     def finish(self, contest: Contest, most: int, rows: Numbers, log: ReadingLog) -> None:
-        from execvote_plugins.toolkit.ballots.limits import void
 
         answers = contest.answers
         over = answers.where(lambda names: len(names) > most or "overvote" in map(fold, names))
@@ -84,7 +82,7 @@ class EssRecord(_Record):
     first_contest: str | None = None
     tool = "a cast vote record of ES&S"
     signature = ("castvoterecord",)
-    own_columns: ClassVar[Mapping["Role", str]] = {
+    own_columns: ClassVar[Mapping[Role, str]] = {
         "voter": "castvoterecord",
         "other": (
             "precinct(id|name)?|ballot(style|type)(id)?|style|batch|box(id)?|tabulator.*|own"
@@ -95,7 +93,6 @@ class EssRecord(_Record):
     no_marks = ("undervote",)
 
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
-        from execvote_plugins.toolkit.tables.vocabulary import rank_in_title
 
         titles = [re.sub(r"^(Unnamed: |\.\.\.)\d+$", "", heading_of(c).title) for c in head[row]]
         first = self._first_contest(titles, head[row + 1 :])
@@ -133,7 +130,7 @@ class EssRecord(_Record):
 class _Boxes(_Record):
     """A record with a column for each box on the ballot, which holds 1, 0 or nothing."""
 
-    own_columns: ClassVar[Mapping["Role", str]] = {"voter": "record", "other": "own"}
+    own_columns: ClassVar[Mapping[Role, str]] = {"voter": "record", "other": "own"}
     no_ballots = (
         NoBallot("record", _SUMS, _NO_BALLOT),
         NoBallot("box", r"\*|x|.*redact.*", _NO_BALLOT),

@@ -3,13 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from execvote_plugins.formats.preset import Header, Heading, NoBallot, Rows, heading_of, stacked
 from execvote_plugins.formats.table import MatchedTable
-
-if TYPE_CHECKING:
-    from execvote_plugins.toolkit.tables.vocabulary import Role
+from execvote_plugins.toolkit.tables.vocabulary import Role
 
 _DATES = ("startdate", "recordeddate")  # as the first of Qualtrics' header rows has them
 _UNSUBMITTED = "it was never submitted"
@@ -21,7 +19,7 @@ class GoogleForms(MatchedTable):
     name: ClassVar[str] = "google-forms"
     tool = "an export of Google Forms"
     sureness = 30  # others have such a column too
-    own_columns: ClassVar[Mapping["Role", str]] = {
+    own_columns: ClassVar[Mapping[Role, str]] = {
         "time": "timestamp",
         "address": "emailaddress|username",
         "other": "totalscore",
@@ -39,7 +37,7 @@ class MicrosoftForms(MatchedTable):
     name: ClassVar[str] = "microsoft-forms"
     tool = "an export of Microsoft Forms"
     signature = ("starttime", "completiontime")
-    own_columns: ClassVar[Mapping["Role", str]] = {
+    own_columns: ClassVar[Mapping[Role, str]] = {
         "serial": "id",
         "time": "completiontime",
         "address": "email",
@@ -53,7 +51,7 @@ class NextcloudForms(MatchedTable):
     name: ClassVar[str] = "nextcloud-forms"
     tool = "an export of Nextcloud Forms"
     signature = ("userdisplayname", "timestamp")
-    own_columns: ClassVar[Mapping["Role", str]] = {
+    own_columns: ClassVar[Mapping[Role, str]] = {
         "voter": "userid",
         "name": "userdisplayname",
         "time": "timestamp",
@@ -66,7 +64,7 @@ class LimeSurvey(MatchedTable):
     name: ClassVar[str] = "limesurvey"
     tool = "an export of LimeSurvey"
     signature = ("submitdate|datesubmitted", "lastpage|startlanguage|seed")
-    own_columns: ClassVar[Mapping["Role", str]] = {
+    own_columns: ClassVar[Mapping[Role, str]] = {
         "serial": "id|responseid",
         "voter": "token|accesscode",
         "time": "submitdate|datesubmitted",
@@ -86,7 +84,7 @@ class SurveyMonkey(MatchedTable):
     tool = "an export with two header rows, as from SurveyMonkey"
     signature = ("respondentid", "collectorid")
     sureness = 60
-    own_columns: ClassVar[Mapping["Role", str]] = {
+    own_columns: ClassVar[Mapping[Role, str]] = {
         "serial": "respondentid",
         "time": "enddate",
         "address": "emailaddress",
@@ -110,7 +108,7 @@ class Qualtrics(MatchedTable):
     tool = "an export of Qualtrics"
     sureness = 70
     joiner = r";|,(?!\s)"  # a comma with a space after it is part of a name
-    own_columns: ClassVar[Mapping["Role", str]] = {
+    own_columns: ClassVar[Mapping[Role, str]] = {
         "serial": "responseid",
         "voter": "externalreference|externaldatareference",
         "time": "recordeddate",

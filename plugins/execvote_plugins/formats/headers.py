@@ -1,11 +1,13 @@
-"""What the header of a research file declares: its totals, and its candidates by number."""
+"""What research files share: totals in a header, candidates by number, and rankings."""
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 
+from execvote import InputError
 from execvote.host import fold
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote_plugins.toolkit.ballots.raw import RawBallots
 
 
 def whole_number(text: str) -> int | None:
@@ -40,3 +42,30 @@ def told_apart(names: Mapping[int, str], log: ReadingLog) -> dict[int, str]:
     if namesakes := [apart[n] for n, name in names.items() if name and name != apart[n]]:
         log.warn(f"Candidates with one name are told apart by their numbers: {quoted(namesakes)}.")
     return apart
+
+
+def require_listed(groups: Iterable[Iterable[int]], listed: Collection[int]) -> None:
+    """Raise `InputError` unless a ballot's `groups` have only `listed` numbers, each just once."""
+    numbers = [number for group in groups for number in group]
+    if unknown := [number for number in numbers if number not in listed]:
+        raise InputError(f"no candidate has the number {unknown[0]}. Correct it.")
+    if len(set(numbers)) < len(numbers):
+        raise InputError("it lists a candidate twice. Correct it.")
+
+
+def ranked(sign: str) -> InputError:
+    """The error for ballots that, by this `sign`, do not just part the approved from the rest."""
+    return InputError(
+        f"{sign}, and execvote counts approvals. To count each voter's first N ranks as approved, "
+        "give --approve-top N."
+    )
+
+
+def warn_of_ties(raw: RawBallots, top: int, log: ReadingLog) -> None:
+    """Warn of the ballots on which a tie makes the first `top` ranks more than `top` names."""
+    for contest in raw.contests:
+        if len(tied := raw.rows[contest.answers.where(lambda names: len(names) > top)]):
+            log.warn(
+                f"Candidates who tie share one rank, so --approve-top {top} approves more than "
+                f"{top} for {quoted([contest.name])} in {log.place(tied)}."
+            )

@@ -1,4 +1,4 @@
-"""Decisions over time, in which each round is an office: long tables and folders of rankings."""
+"""The long table, which has a row for each approval. Over time, each round is an office."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -7,12 +7,12 @@ from typing import ClassVar
 import attrs
 
 from execvote import InputError
-from execvote.host import fold, located, require_file
+from execvote.host import fold
 from execvote_plugins.formats.preset import TitledTable
-from execvote_plugins.toolkit import BallotFormat, RawBallots, ReadingLog
+from execvote_plugins.toolkit import RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.options import at_least_one
 from execvote_plugins.toolkit.election_file import has_election_tables
+from execvote_plugins.toolkit.tables.opening import first_rows
 
 _USUAL_TITLES = {
     "voter": ["voter", "voter id", "voter_id"],
@@ -44,7 +44,6 @@ class LongTable(TitledTable):
 
     @classmethod
     def recognises(cls, path: Path) -> int:
-        from execvote_plugins.toolkit.tables.opening import first_rows
 
         for row in () if has_election_tables(path) else first_rows(path):
             if all(set(map(fold, row)).intersection(usual) for usual in _USUAL_TITLES.values()):
@@ -70,52 +69,3 @@ class LongTable(TitledTable):
             del titles["office"]
         log.notes.append("Read as a table with a row for each approval.")
         return read_long(path, self, titles, self.at_least, self.columns or {}, declared, log)
-
-
-@attrs.frozen(kw_only=True)
-class RankingsOverTime(BallotFormat):
-    """A folder of .tsoi and .ttoi files, with rankings by named voters. Each file is an office."""
-
-    name: ClassVar[str] = "tsoi"
-    numbered_by: ClassVar[str] = "voter"
-    reads_folders: ClassVar[bool] = True
-
-    approve_top: int | None = attrs.field(default=None, validator=at_least_one)
-
-    @classmethod
-    def recognises(cls, path: Path) -> int:
-        return 80 if any(map(_holds_rankings, _files(path))) else 0
-
-    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
-        from execvote_plugins.formats.tsoi import joined, read_round
-        from execvote_plugins.toolkit.ballots.log import quoted
-
-        files = list(filter(_holds_rankings, _files(path))) if path.is_dir() else [path]
-        if not files:
-            raise InputError("this folder has no .tsoi or .ttoi file. Name the one that has them.")
-        if self.approve_top is None:
-            raise InputError(
-                "these are ranked ballots, and execvote counts approvals. "
-                "To count each voter's first N ranks as approved, give --approve-top N."
-            )
-        if others := [file.name for file in _files(path) if file not in files]:
-            log.notes.append(f"Not read, since they are no .tsoi or .ttoi files: {quoted(others)}.")
-        distinct = len({fold(file.stem) for file in files}) == len(files)
-        rounds = {}
-        for file in files:
-            with located(file.name):
-                require_file(file)
-                office = file.stem if distinct else file.name
-                rounds[office] = read_round(self.text(file, log), file.name, self.approve_top, log)
-        return joined(rounds, self.approve_top, log)
-
-
-def _files(path: Path) -> list[Path]:
-    """What is in a folder, hidden files aside, or else the one file."""
-    if not path.is_dir():
-        return [path]
-    return sorted(file for file in path.iterdir() if not file.name.startswith("."))
-
-
-def _holds_rankings(file: Path) -> bool:
-    return file.suffix.lower() in (".tsoi", ".ttoi")

@@ -4,16 +4,27 @@ import csv
 import io
 import re
 from fractions import Fraction
-from typing import NamedTuple
+from pathlib import Path
+from typing import ClassVar, NamedTuple
 
+import attrs
 import numpy as np
 
 from execvote import InputError
 from execvote.host import exact, fold, located, match, plural, require_size
-from execvote_plugins.formats.headers import check_total
+from execvote_plugins.formats.headers import check_total, ranked
 from execvote_plugins.formats.preset import NO_RANKS
-from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.raw import Column, Contest, Names, RawBallots
+from execvote_plugins.toolkit import (
+    BallotFormat,
+    Column,
+    Contest,
+    RawBallots,
+    ReadingLog,
+)
+from execvote_plugins.toolkit.ballots.log import quoted
+from execvote_plugins.toolkit.ballots.options import at_least_one
+from execvote_plugins.toolkit.ballots.raw import Names
+from execvote_plugins.toolkit.decoding import head_text
 from execvote_plugins.toolkit.tables.sheet import tidy
 
 _SECTIONS = ("meta", "projects", "votes")
@@ -38,41 +49,52 @@ class Section(NamedTuple):
         return ["" if cell.lower() == "none" else cell for cell in self.column(title)]
 
 
-def read_pabulib(
-    text: str,
-    default_title: str,
-    log: ReadingLog,
-    *,
-    approve_top: int | None,
-    group_by: str | None,
-    project_names: bool,
-) -> RawBallots:
-    """The ballots in the `text` of a file."""
-    meta_section, projects, votes = _sections(text)
-    meta = {fold(row[0]): ";".join(row[1:]).strip(";") for row in meta_section.rows.values()}
-    require_size(ballots=len(votes.rows), candidates=len(projects.rows))
-    ids = projects.column("project_id")
-    names = _project_names(projects, ids, project_names)
-    ballots = _ballots(votes, meta, approve_top, log)
-    raw = RawBallots(np.array(list(votes.rows)), [], one_office_each=False)
-    raw.title = meta.get("description", "")
-    if "voter_id" in votes.titles:
-        raw.voters["voter_id"] = Column.of(votes.given("voter_id"))
-    for project, places in sorted(ballots.rows_by(lambda b: set(b) - names.keys()).items()):
-        log.strike(raw.rows[places], None, project, "no such project")
-        where = log.place(raw.rows[places])
-        log.stop(f"PROJECTS lacks {quoted([project])}, which {where} marks.", acceptable=True)
-    offices = _offices(projects, ids, group_by, raw.title or default_title, log)
-    for office, members in offices.items():
-        own = {project: names[project] for project in members}
-        raw.contests.append(Contest(office, _within(ballots, own), tuple(own.values())))
-    check_total("META's num_votes", meta.get("num_votes", ""), len(votes.rows), log)
-    check_total("META's num_projects", meta.get("num_projects", ""), len(projects.rows), log)
-    if "weight" in votes.titles and len(set(votes.given("weight"))) > 1:
-        cause = 'The column "weight" of VOTES would not be used: each ballot counts once.'
-        log.stop(cause, acceptable=True)
-    log.notes.append("Costs and the budget play no part.")
-    return raw
+@attrs.frozen(kw_only=True)
+class Pabulib(BallotFormat):
+    """A participatory budget from Pabulib (.pb). Each category of projects is an office.
+
+    `group_by` names another column to make the offices from, or is "none" for one office.
+    Projects go by their ids, or with `project_names` by their names and ids.
+    """
+
+    name: ClassVar[str] = "pabulib"
+
+    approve_top: int | None = attrs.field(default=None, validator=at_least_one)
+    group_by: str | None = None
+    project_names: bool = False
+
+    @classmethod
+    def recognises(cls, path: Path) -> int:
+        if re.match(r'\s*"?meta"?[;,\s]*\n\s*"?key"?\s*[;,\t]', head_text(path), re.IGNORECASE):
+            return 95
+        return 20 if path.suffix.lower() == ".pb" else 0
+
+    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
+        meta_section, projects, votes = _sections(self.text(path, log))
+        meta = {fold(row[0]): ";".join(row[1:]).strip(";") for row in meta_section.rows.values()}
+        require_size(ballots=len(votes.rows), candidates=len(projects.rows))
+        ids = projects.column("project_id")
+        names = _project_names(projects, ids, self.project_names)
+        ballots = _ballots(votes, meta, self.approve_top, log)
+        raw = RawBallots(np.array(list(votes.rows)), [], one_office_each=False)
+        raw.title = meta.get("description", "")
+        if "voter_id" in votes.titles:
+            raw.voters["voter_id"] = Column.of(votes.given("voter_id"))
+        for project, places in sorted(ballots.rows_by(lambda b: set(b) - names.keys()).items()):
+            log.strike(raw.rows[places], None, project, "no such project")
+            where = log.place(raw.rows[places])
+            log.stop(f"PROJECTS lacks {quoted([project])}, which {where} marks.", acceptable=True)
+        offices = _offices(projects, ids, self.group_by, raw.title or path.stem, log)
+        for office, members in offices.items():
+            own = {project: names[project] for project in members}
+            raw.contests.append(Contest(office, _within(ballots, own), tuple(own.values())))
+        check_total("META's num_votes", meta.get("num_votes", ""), len(votes.rows), log)
+        check_total("META's num_projects", meta.get("num_projects", ""), len(projects.rows), log)
+        if "weight" in votes.titles and len(set(votes.given("weight"))) > 1:
+            cause = 'The column "weight" of VOTES would not be used: each ballot counts once.'
+            log.stop(cause, acceptable=True)
+        log.notes.append("Costs and the budget play no part.")
+        return raw
 
 
 def _sections(text: str) -> list[Section]:
@@ -133,10 +155,7 @@ def _ballots(
             log.warn(NO_RANKS)
         return listed
     if top is None:
-        raise InputError(
-            f'the vote_type is "{kind}": these ballots are ranked or scored, and execvote counts '
-            "approvals. To count each voter's first N projects as approved, give --approve-top N."
-        )
+        raise ranked(f'the vote_type is "{kind}": these ballots are ranked or scored')
     if kind in ("scoring", "cumulative") or (has_points and kind != "ordinal"):
         with located("default_score"):
             unlisted = exact(meta.get("default_score", "").lower().replace("none", "") or 0)

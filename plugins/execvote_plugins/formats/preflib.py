@@ -1,17 +1,34 @@
 """Reading a PrefLib file: "# KEY: value" lines, then lines such as "13: {1,6},{2,3}"."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import ClassVar
 
+import attrs
 import numpy as np
 
 from execvote import InputError
 from execvote.host import fold, located, match, require_file, require_size
-from execvote_plugins.formats.headers import check_total, told_apart, whole_number
-from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.raw import Column, Contest, RawBallots
+from execvote_plugins.formats.headers import (
+    check_total,
+    ranked,
+    require_listed,
+    told_apart,
+    warn_of_ties,
+    whole_number,
+)
+from execvote_plugins.toolkit import (
+    AnonymousFormat,
+    Column,
+    Contest,
+    RawBallots,
+    ReadingLog,
+)
+from execvote_plugins.toolkit.ballots.log import quoted
+from execvote_plugins.toolkit.ballots.options import at_least_one
 from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
+from execvote_plugins.toolkit.decoding import head_text
 from execvote_plugins.toolkit.tables.sheet import tidy
 
 Order = tuple[frozenset[int], ...]
@@ -24,63 +41,76 @@ _AGAINST = re.compile(r"(dis|un|not |non-?)(approv|accept|select|lik)\w*|reject\
 _IN_FAVOUR = re.compile(r"(approv|accept|select|lik)\w*|for|good")
 
 
-def read_preflib(
-    text_of: Callable[[Path], str],
-    path: Path,
-    log: ReadingLog,
-    approve_top: int | None,
-    approved: Sequence[str],
-    weighted: bool,
-) -> RawBallots:
-    """The ballots in the file at `path`. `approved` names the categories that approve, if any.
+@attrs.frozen(kw_only=True)
+class PrefLib(AnonymousFormat):
+    """Approval ballots from PrefLib (.cat), as one office. The first category is the approved.
 
-    If it is `weighted`, the weights come from the .dat file that its header names.
+    `approved` names the categories that approve, where that is not so. Without `weights`, each
+    voter counts once although the header names a file of weights.
     """
-    meta, lines = _parts(text_of(path))
-    names = told_apart(_numbered(meta, "alternative name"), log)
-    if not names:
-        raise InputError(
-            'no line such as "# ALTERNATIVE NAME 1: Ada" names a candidate. Add them or, if the '
-            "file has PrefLib's old layout, download it again."
-        )
-    require_size(ballots=len(lines), candidates=len(names))
-    kind = fold(meta.get("data type") or path.suffix[1:])
-    categories = [name for _, name in sorted(_numbered(meta, "category name").items())]
-    declared = max(len(categories), whole_number(meta.get("number categories", "")) or 0)
-    if not approve_top and not approved:
-        _require_approvals(kind, categories, declared)
-    places = _approving(categories, approve_top, approved, log)
-    most = None if kind in _RANKINGS else declared or (None if approve_top else 2)
-    counts, ballots, orders = [], [], []
-    for number, line in lines.items():
-        with located(f"line {number}"):
-            count, groups = _ballot(line, names, most)
-        counts.append(count)
-        orders.append(_order(groups))
-        chosen = (group for place, group in enumerate(groups) if place in places)
-        ballots.append(tuple(names[candidate] for group in chosen for candidate in group))
-    check_total("The header's NUMBER VOTERS", meta.get("number voters", ""), sum(counts), log)
-    labels = quoted(name for place, name in enumerate(categories) if place in places)
-    approved_as = f"; {labels} counts as approved" if categories else ""
-    log.notes.append(f"Read as a PrefLib file{approved_as}.")
-    contest = Contest(meta.get("title") or path.stem, Column.of(ballots), tuple(names.values()))
-    raw = RawBallots(np.array(list(lines)), [contest], counts=np.array(counts))
-    if kind in _RANKINGS and approve_top:
-        _warn_of_ties(raw, approve_top, log)
-    uncast = np.array(counts) == 0
-    log.set_aside(raw.rows[uncast], "its count is 0")
-    raw.remove(uncast)
-    related = [name.strip() for name in meta.get("related files", "").split(",")]
-    for name in [name for name in related if name.endswith(".dat") and weighted][:1]:
-        with located(
-            f"the weights in {name} (to count each voter once, give --read weights=false)"
-        ):
-            require_file(file := path.with_name(Path(name).name))
-            cast = [order for order, count in zip(orders, counts, strict=True) if count]
-            _weigh(raw, cast, _parts(text_of(file))[1], names)
-        log.also_read.append(file)
-        log.notes.append(f"The weights are those in {name}.")
-    return raw
+
+    name: ClassVar[str] = "preflib"
+
+    approve_top: int | None = attrs.field(default=None, validator=at_least_one)
+    approved: tuple[str, ...] = ()
+    weights: bool = True
+
+    @classmethod
+    def recognises(cls, path: Path) -> int:
+        line = r"^\s*#\s*(alternative name \d+|number alternatives)\s*:"
+        if re.search(line, head_text(path), re.IGNORECASE | re.MULTILINE):
+            return 85
+        return 20 if path.suffix.lower() in (".cat", ".soc", ".soi", ".toc", ".toi") else 0
+
+    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
+        meta, lines = _parts(self.text(path, log))
+        names = told_apart(_numbered(meta, "alternative name"), log)
+        if not names:
+            raise InputError(
+                'no line such as "# ALTERNATIVE NAME 1: Ada" names a candidate. Add them or, if the '
+                "file has PrefLib's old layout, download it again."
+            )
+        require_size(ballots=len(lines), candidates=len(names))
+        kind = fold(meta.get("data type") or path.suffix[1:])
+        categories = [name for _, name in sorted(_numbered(meta, "category name").items())]
+        declared = max(len(categories), whole_number(meta.get("number categories", "")) or 0)
+        if not self.approve_top and not self.approved:
+            if kind in _RANKINGS:
+                raise ranked(f'the data type is "{kind}": these are ranked ballots')
+            if declared > 2:
+                raise ranked(f"the ballots rank in more than two categories ({quoted(categories)})")
+        places = _approving(categories, self.approve_top, self.approved, log)
+        most = None if kind in _RANKINGS else declared or (None if self.approve_top else 2)
+        counts, ballots, orders = [], [], []
+        for number, line in lines.items():
+            with located(f"line {number}"):
+                count, groups = _ballot(line, names, most)
+            counts.append(count)
+            orders.append(_order(groups))
+            chosen = (group for place, group in enumerate(groups) if place in places)
+            ballots.append(tuple(names[candidate] for group in chosen for candidate in group))
+        check_total("The header's NUMBER VOTERS", meta.get("number voters", ""), sum(counts), log)
+        labels = quoted(name for place, name in enumerate(categories) if place in places)
+        approved_as = f"; {labels} counts as approved" if categories else ""
+        log.notes.append(f"Read as a PrefLib file{approved_as}.")
+        contest = Contest(meta.get("title") or path.stem, Column.of(ballots), tuple(names.values()))
+        raw = RawBallots(np.array(list(lines)), [contest], counts=np.array(counts))
+        if kind in _RANKINGS and self.approve_top:
+            warn_of_ties(raw, self.approve_top, log)
+        uncast = np.array(counts) == 0
+        log.set_aside(raw.rows[uncast], "its count is 0")
+        raw.remove(uncast)
+        related = [name.strip() for name in meta.get("related files", "").split(",")]
+        for name in [name for name in related if name.endswith(".dat") and self.weights][:1]:
+            with located(
+                f"the weights in {name} (to count each voter once, give --read weights=false)"
+            ):
+                require_file(file := path.with_name(Path(name).name))
+                cast = [order for order, count in zip(orders, counts, strict=True) if count]
+                _weigh(raw, cast, _parts(self.text(file, log))[1], names)
+            log.also_read.append(file)
+            log.notes.append(f"The weights are those in {name}.")
+        return raw
 
 
 def _order(groups: list[list[int]]) -> Order:
@@ -127,20 +157,6 @@ def _numbered(meta: dict[str, str], start: str) -> dict[int, str]:
     return {int(key[1]): meta[key[0]] for key in keys if key}
 
 
-def _require_approvals(kind: str, categories: list[str], declared: int) -> None:
-    """Refuse a file that does not just part the approved from the rest."""
-    if kind in _RANKINGS:
-        raise InputError(
-            f'the data type is "{kind}": these are ranked ballots, and execvote counts approvals. '
-            "To count each voter's first N ranks as approved, give --approve-top N."
-        )
-    if declared > 2:
-        raise InputError(
-            f"the ballots rank the candidates in more than two categories ({quoted(categories)}). "
-            "Say how many of the first count as approved with --approve-top N."
-        )
-
-
 def _approving(
     categories: list[str], top: int | None, named: Sequence[str], log: ReadingLog
 ) -> Collection[int]:
@@ -180,22 +196,10 @@ def _ballot(line: str, names: Collection[int], most: int | None) -> tuple[int, l
     if (count := whole_number(written)) is None:
         raise InputError(f"the count {quoted([written])} is no whole number. Correct it.")
     groups = [[*map(int, re.findall(r"\d+", group))] for group in re.findall(_GROUP, rest)]
-    numbers = [number for group in groups for number in group]
-    if unknown := [number for number in numbers if number not in names]:
-        raise InputError(f"no ALTERNATIVE NAME has the number {unknown[0]}. Correct it.")
-    if len(set(numbers)) < len(numbers):
-        raise InputError("it lists a candidate twice. Correct it.")
+    require_listed(groups, names)
     if most and any(groups[most:]):
         raise InputError(
             f"it has {len(groups)} categories, where the file has {most}. "
             "Put the candidates of one category in braces, as in {1,6}."
         )
     return count, groups
-
-
-def _warn_of_ties(raw: RawBallots, top: int, log: ReadingLog) -> None:
-    if len(tied := raw.rows[raw.contests[0].answers.where(lambda names: len(names) > top)]):
-        log.warn(
-            f"Candidates who tie share one rank, so --approve-top {top} approves more than {top} "
-            f"in {log.place(tied)}."
-        )

@@ -1,13 +1,13 @@
 """What the matcher asks of a table's format: its options, and the data that sets a tool apart.
 
-The formats are imported at every start, so they import the code that reads a table on first use.
+The formats are imported at every start, so they import the matcher on first use.
 """
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import attrs
 
@@ -16,9 +16,9 @@ from execvote_plugins.toolkit import Contest, ReadingLog, TableFormat
 from execvote_plugins.toolkit.ballots.options import CellOptions, HeaderOptions
 from execvote_plugins.toolkit.ballots.raw import Numbers
 from execvote_plugins.toolkit.election_file import has_election_tables
-
-if TYPE_CHECKING:
-    from execvote_plugins.toolkit.tables.vocabulary import Role
+from execvote_plugins.toolkit.tables.cells import title_of, unguarded
+from execvote_plugins.toolkit.tables.opening import first_rows
+from execvote_plugins.toolkit.tables.vocabulary import Role
 
 Rows: TypeAlias = Sequence[Sequence[str]]
 
@@ -63,7 +63,6 @@ class NoBallot(NamedTuple):
 
 def heading_of(cell: str) -> Heading:
     """The heading in a cell such as "Chair", or "Chair [Ada]"."""
-    from execvote_plugins.toolkit.tables.cells import title_of, unguarded
 
     title = title_of(cell)
     found = re.fullmatch(r"(.+?) ?\[ ?(.+?) ?]", title) if title.endswith("]") else None
@@ -98,7 +97,7 @@ class Preset(CellOptions, TitledTable):
     tool: ClassVar[str] = ""
     signature: ClassVar[Sequence[str]] = ()
     sureness: ClassVar[int] = 50
-    own_columns: ClassVar[Mapping["Role", str]] = {}
+    own_columns: ClassVar[Mapping[Role, str]] = {}
     no_ballots: ClassVar[Sequence[NoBallot]] = ()
     no_marks: ClassVar[Sequence[str]] = ()
     joiner: ClassVar[str | None] = None
@@ -106,7 +105,6 @@ class Preset(CellOptions, TitledTable):
 
     @classmethod
     def recognises(cls, path: Path) -> int:
-        from execvote_plugins.toolkit.tables.opening import first_rows
 
         found = not has_election_tables(path) and any(map(cls.is_signed, first_rows(path)))
         return cls.sureness if found else 0
@@ -121,7 +119,7 @@ class Preset(CellOptions, TitledTable):
         """Each header that the row at this index may be or start. The first serves for a draft."""
         yield Header(row, row + 1, list(map(heading_of, head[row])))
 
-    def role(self, heading: Heading) -> "Role | None":
+    def role(self, heading: Heading) -> Role | None:
         """What a column holds, if it is one of the tool's own."""
         roles = (role for role, own in self.own_columns.items() if re.fullmatch(own, heading.key))
         return next(roles, None)

@@ -8,6 +8,8 @@ from execvote_plugins.formats.preset import Header, Heading, Preset, Rows, headi
 from execvote_plugins.toolkit import RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.election_file import has_election_tables
+from execvote_plugins.toolkit.tables.opening import first_rows, is_text, is_workbook
+from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
 
 
 class MatchedTable(Preset):
@@ -32,15 +34,12 @@ class BallotTable(MatchedTable):
 
     @classmethod
     def recognises(cls, path: Path) -> int:
-        from execvote_plugins.toolkit.tables.opening import first_rows, is_text, is_workbook
-        from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
 
         if has_election_tables(path) or not (is_workbook(path) or is_text(path)):
             return 0
         return 90 if any(NUMBERING in row for row in first_rows(path)) else 10
 
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
-        from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
 
         if head[row][0] == NUMBERING:  # `convert` wrote it, so each title is an office as it stands
             titles = [heading_of(cell).title for cell in head[row][1:]]

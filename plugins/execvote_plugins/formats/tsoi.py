@@ -7,16 +7,33 @@ a tie, and square brackets a weight.
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from pathlib import Path
+from typing import ClassVar, NamedTuple
 
+import attrs
 import numpy as np
 
 from execvote import InputError
-from execvote.host import fold, located, require_size
-from execvote_plugins.formats.headers import check_total, told_apart, whole_number
-from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
+from execvote.host import fold, located, require_file, require_size
+from execvote_plugins.formats.headers import (
+    check_total,
+    ranked,
+    require_listed,
+    told_apart,
+    warn_of_ties,
+    whole_number,
+)
+from execvote_plugins.toolkit import (
+    BallotFormat,
+    Column,
+    Contest,
+    RawBallots,
+    ReadingLog,
+)
+from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.names import alphabetical
-from execvote_plugins.toolkit.ballots.raw import Column, Contest, Names, RawBallots, natural_order
+from execvote_plugins.toolkit.ballots.options import at_least_one
+from execvote_plugins.toolkit.ballots.raw import Names, natural_order
 from execvote_plugins.toolkit.tables.sheet import tidy
 
 _CANDIDATE = re.compile(r"([0-9]{1,15})\s*(?:[,:](.*))?")
@@ -28,17 +45,58 @@ _RANKING = re.compile(rf"(?P<count>[0-9]{{1,15}})(?:{_RANK.pattern})*,*")
 class Round(NamedTuple):
     """A file's candidates, and whom each voter approves, by her folded name.
 
-    `tied` says whether a tie gave some voter more names than she has ranks that count, and `split`
-    whether her last rank that counts has the weight of the next.
+    `split` says whether some voter's last rank that counts has the weight of the next.
     """
 
     candidates: Names
     approved: dict[str, Names]
-    tied: bool
     split: bool
 
 
-def read_round(text: str, file: str, top: int, log: ReadingLog) -> Round:
+@attrs.frozen(kw_only=True)
+class RankingsOverTime(BallotFormat):
+    """A folder of .tsoi and .ttoi files, with rankings by named voters. Each file is an office."""
+
+    name: ClassVar[str] = "tsoi"
+    numbered_by: ClassVar[str] = "voter"
+    reads_folders: ClassVar[bool] = True
+
+    approve_top: int | None = attrs.field(default=None, validator=at_least_one)
+
+    @classmethod
+    def recognises(cls, path: Path) -> int:
+        return 80 if any(map(_holds_rankings, _files(path))) else 0
+
+    def parse(self, path: Path, log: ReadingLog) -> RawBallots:
+        files = list(filter(_holds_rankings, _files(path))) if path.is_dir() else [path]
+        if not files:
+            raise InputError("this folder has no .tsoi or .ttoi file. Name the one that has them.")
+        if self.approve_top is None:
+            raise ranked("these are ranked ballots")
+        if others := [file.name for file in _files(path) if file not in files]:
+            log.notes.append(f"Not read, since they are no .tsoi or .ttoi files: {quoted(others)}.")
+        distinct = len({fold(file.stem) for file in files}) == len(files)
+        rounds = {}
+        for file in files:
+            with located(file.name):
+                require_file(file)
+                office = file.stem if distinct else file.name
+                rounds[office] = _round(self.text(file, log), file.name, self.approve_top, log)
+        return _joined(rounds, self.approve_top, log)
+
+
+def _files(path: Path) -> list[Path]:
+    """What is in a folder, hidden files aside, or else the one file."""
+    if not path.is_dir():
+        return [path]
+    return sorted(file for file in path.iterdir() if not file.name.startswith("."))
+
+
+def _holds_rankings(file: Path) -> bool:
+    return file.suffix.lower() in (".tsoi", ".ttoi")
+
+
+def _round(text: str, file: str, top: int, log: ReadingLog) -> Round:
     """The round in the `text` of a `file`, where the first `top` ranks approve."""
     lines = [(n, line) for n, line in enumerate(map(tidy, text.split("\n")), 1) if line]
     size = whole_number(lines[0][1].rstrip(",")) if lines else None
@@ -55,7 +113,7 @@ def read_round(text: str, file: str, top: int, log: ReadingLog) -> Round:
             "Correct it, or the number in the first line."
         )
     approved: dict[str, Names] = {}
-    tied = split = False
+    split = False
     counts = []
     for number, line in rankings:
         with located(f"line {number}"):
@@ -63,14 +121,13 @@ def read_round(text: str, file: str, top: int, log: ReadingLog) -> Round:
             if voter in approved:
                 raise InputError("this voter has an earlier line too. Remove one of them.")
         approved[voter] = tuple(names[candidate] for rank in ranks[:top] for candidate in rank)
-        tied |= len(approved[voter]) > top
         split |= len(ranks) > top and weights[top] == weights[top - 1] != ""
         counts.append(count)
     if set(counts) - {1}:
         cause = f"Some counts in {file} are not 1, but each named voter would be counted once."
         log.stop(cause, acceptable=True)
     check_total(f"The total of voters in {file}", totals[1], sum(counts), log)
-    return Round(tuple(sorted(names.values(), key=alphabetical)), approved, tied, split)
+    return Round(tuple(sorted(names.values(), key=alphabetical)), approved, split)
 
 
 def _candidates(lines: list[tuple[int, str]]) -> dict[int, str]:
@@ -94,15 +151,11 @@ def _ranking(line: str, names: Mapping[int, str]) -> tuple[str, int, list[list[i
         raise InputError('expected a voter, a count and ranks, as in "at:1,3,{1,2}". Correct it.')
     parts = _RANK.findall(rest)
     ranks = [[*map(int, rank.strip("{}").split(","))] for rank, _ in parts]
-    numbers = [number for rank in ranks for number in rank]
-    if unknown := [number for number in numbers if number not in names]:
-        raise InputError(f"no candidate has the number {unknown[0]}. Correct it.")
-    if len(set(numbers)) < len(numbers):
-        raise InputError("it lists a candidate twice. Correct it.")
+    require_listed(ranks, names)
     return fold(voter), int(found["count"]), ranks, [weight for _, weight in parts]
 
 
-def joined(rounds: Mapping[str, Round], top: int, log: ReadingLog) -> RawBallots:
+def _joined(rounds: Mapping[str, Round], top: int, log: ReadingLog) -> RawBallots:
     """A ballot for each voter of any of the `rounds`, which are by office."""
     voters = sorted({voter for r in rounds.values() for voter in r.approved}, key=natural_order)
     require_size(ballots=len(voters), offices=len(rounds))
@@ -112,15 +165,12 @@ def joined(rounds: Mapping[str, Round], top: int, log: ReadingLog) -> RawBallots
         for o in offices
     ]
     log.notes.append("Read as rankings over time. The voters are numbered in the order of names.")
-    if tied := [office for office in offices if rounds[office].tied]:
-        log.warn(
-            f"Candidates who tie share one rank, so --approve-top {top} approves more than {top} "
-            f"on some ballots for {quoted(tied)}."
-        )
     if split := [office for office in offices if rounds[office].split]:
         log.warn(
             f"Weights tie across the line of --approve-top {top} on some ballots for "
             f"{quoted(split)}. The ranks decide, and the weights are not used."
         )
     numbers = np.arange(1, len(voters) + 1)
-    return RawBallots(numbers, contests, voters={"voter": Column.of(voters)}, one_office_each=False)
+    raw = RawBallots(numbers, contests, voters={"voter": Column.of(voters)}, one_office_each=False)
+    warn_of_ties(raw, top, log)
+    return raw

@@ -139,7 +139,7 @@ def test_preflib(read):
         (PABULIB.replace("5;30", "7;30"), 'line 10: the id "7"'),
         (PREFLIB.replace(": cat", ": soc"), "ranked.*--approve-top"),
         (PREFLIB.replace("CATEGORIES: 2", "CATEGORIES: 3"), "--approve-top"),
-        (PREFLIB.replace("2: 2,", "2: 9,"), "line 9: no ALTERNATIVE NAME has the number 9"),
+        (PREFLIB.replace("2: 2,", "2: 9,"), "line 9: no candidate has the number 9"),
         (PREFLIB.replace("2: 2,", "2 2,"), "line 9: expected a count"),
     ],
 )

@@ -197,7 +197,7 @@ class Columns:
 
     def _stop_for_remarks(self, ids: Column[str], label: str) -> None:
         """Stop for words among numbers, such as a teller's "VOID"."""
-        is_mixed = len(ids.codes) and ids[0].isdecimal() and not "".join(ids.values).isdecimal()
+        is_mixed = len(ids.codes) and ids[0].isdecimal() and not ids.text.isdecimal()
         if is_mixed and (odd := ids.where(lambda cell: " " in cell or cell.isalpha())).any():
             self._log.stop(
                 f"{quoted([label])} numbers the ballots, but has words in "

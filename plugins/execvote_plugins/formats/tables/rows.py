@@ -8,7 +8,7 @@ import numpy as np
 from execvote.host import fold
 from execvote_plugins.formats.preset import Header, Preset
 from execvote_plugins.toolkit.ballots.log import ReadingLog
-from execvote_plugins.toolkit.ballots.raw import Column, Mask
+from execvote_plugins.toolkit.ballots.raw import Column, Mask, Numbers
 from execvote_plugins.toolkit.ballots.ticks import TICKS
 from execvote_plugins.toolkit.tables.sheet import COMMENT, Body, Row, Sheet
 from execvote_plugins.toolkit.tables.vocabulary import TOTAL, kind_of
@@ -52,7 +52,7 @@ def read_rows(
     """
     body = sheet.read(header.end, len(header.headings), log)
     first = body.columns[0]
-    if any(mark in "".join(first.values) for mark in "#`="):
+    if any(mark in first.text for mark in "#`="):
         others = range(1, len(body.columns))
         comments = _unless_cast(body, first.where(COMMENT.match), others, is_name, log)
         body = set_aside(body, comments, "a comment", log)
@@ -123,21 +123,27 @@ def without_remarks(
     others = [body.columns[place] for place in bookkeeping]
     if not others:
         return body
-    filled = np.sum([_filled(column) for column in body.columns], axis=0, dtype=np.int32)
     totals, remarks = np.zeros((2, len(body.rows)), np.bool_)
     for column in others:
-        text = "".join(column.values).lower()
-        if "total" in text or "sum" in text:
+        if "total" in (text := column.text.lower()) or "sum" in text:
             totals |= column.where(TOTAL.fullmatch)
-        if (alone := (filled == 1) & _filled(column)).any():
-            usual = np.flatnonzero((filled > 1) & _filled(column))[:_SAMPLE].tolist()
+        if len(alone := _alone_in(column, body)):
+            usual = np.flatnonzero(_filled(column))
+            usual = usual[np.isin(usual, alone, invert=True)][:_SAMPLE].tolist()
             kinds = {kind_of(column[row]) for row in usual} or {"code", "time", "address", "words"}
-            remarks[
-                [row for row in np.flatnonzero(alone).tolist() if kind_of(column[row]) not in kinds]
-            ] = 1
+            remarks[[row for row in alone.tolist() if kind_of(column[row]) not in kinds]] = True
     votes = [place for place in range(len(body.columns)) if place not in bookkeeping]
     totals = _unless_cast(body, totals, votes, is_name, log)
     return set_aside(body, remarks | totals, "a remark or totals, not a ballot", log)
+
+
+def _alone_in(column: Column[str], body: Body) -> Numbers:
+    """The places of the rows that are empty but for `column`."""
+    places = np.arange(len(body.rows))
+    for other in sorted(body.columns, key=lambda each: len(each.values)):  # the cheapest first
+        if other is not column and len(places):
+            places = places[~Column.compact(other.values, other.codes[places]).where(bool)]
+    return places
 
 
 def _filled(column: Column[str]) -> Mask:

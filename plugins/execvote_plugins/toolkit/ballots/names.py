@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from execvote import Slate
 from execvote.host import fold
+from execvote_plugins.toolkit.ballots.raw import Column
 
 _NOBODY = {"", "-", "n/a", "anonymous", "anonymous user", "anonym", "anonyme", "anónimo"}
 _STROKES = str.maketrans("łøđħı", "lodhi")  # these have no accent that Unicode can take off
@@ -124,11 +125,13 @@ def identity(cell: str) -> str:
     return "" if key in _NOBODY else key
 
 
-def identities(cells: Sequence[str]) -> list[str]:
+def identities(cells: Column[str]) -> Column[str]:
     """The `identity` of each cell. A million addresses or ids need no call for each."""
-    text = "".join(cells)
-    keys = list(map(str.lower, cells)) if text.isascii() and " " not in text else None
-    return keys if keys and _NOBODY.isdisjoint(keys) else list(map(identity, cells))
+    if cells.text.isascii() and " " not in cells.text:
+        keys = cells if cells.text == cells.text.lower() else cells.map(str.lower)
+        if _NOBODY.isdisjoint(keys.values):
+            return keys
+    return cells.map(identity)
 
 
 def loosely(voter: str) -> str:

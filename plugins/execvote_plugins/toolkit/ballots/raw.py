@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Generic, TypeAlias, TypeVar
 
 import attrs
@@ -48,6 +49,11 @@ class Column(Generic[T]):
 
     def __getitem__(self, row: int) -> T:
         return self.values[int(self.codes[row])]
+
+    @cached_property
+    def text(self: "Column[str]") -> str:
+        """All values in one text, where one search can rule out a million."""
+        return "".join(self.values)
 
     def tally(self) -> list[int]:
         """For each value, the number of rows that hold it."""

@@ -77,7 +77,7 @@ class Admission:
 
     def _identities(self, cells: Column[str]) -> Column[str]:
         nobody = identity(self._options.anonymous or "")
-        voters = Column(identities(cells.values), cells.codes)
+        voters = identities(cells)
         if nobody:
             voters = voters.map(lambda voter: "" if voter == nobody else voter)
         return voters if self._spelt is str else voters.map(self._spelt)

@@ -6,8 +6,9 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property, reduce
 from itertools import count, islice
-from operator import itemgetter
+from operator import iadd, itemgetter
 from typing import NamedTuple, TypeAlias
 
 import attrs
@@ -74,7 +75,7 @@ class Body(NamedTuple):
         return Body(rows, columns, np.intersect1d(self.short, rows), self.empty)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Sheet:
     """A table's tidied first rows, its `head`, and a way to `read` all rows from some index on.
 
@@ -87,7 +88,7 @@ class Sheet:
     name: str = ""
     separator: str = ""
 
-    @property
+    @cached_property
     def filled(self) -> list[int]:
         """The indexes of the rows of `head` that hold something other than a comment."""
         return [place for place, row in enumerate(self.head) if any(row) and not is_comment(row)]
@@ -140,8 +141,9 @@ def read_body(source: Iterable[list[str]], start: int, width: int) -> Body:
         if lengths != {len(coders)}:
             short += [total + place for place, row in enumerate(batch) if 0 < len(row) < width]
             batch = [row + [""] * (len(coders) - len(row)) for row in batch]
-        for coder, cells in zip(coders, zip(*batch, strict=True), strict=True):
-            coder.add(cells)
+        cells = reduce(iadd, batch, list[str]())
+        for place, coder in enumerate(coders):
+            coder.add(cells[place :: len(coders)])
         total += len(batch)
         require_size(ballots=total)
     columns = [coders.pop(0).column() for _ in range(len(coders))]
@@ -164,30 +166,32 @@ class _Coder:
         self._code: defaultdict[str, int] = defaultdict(count().__next__)
         self._parts: list[Numbers] = [np.full(empty, self._code[""], np.uint8)] if empty else []
         self._cells: list[str] | None = None
-        self._is_new = not empty
+        self._texts: list[str] = []
 
-    def add(self, cells: Sequence[str]) -> None:
-        if self._is_new and len(set(cells)) == _ROWS_IN_A_BATCH:
+    def add(self, cells: list[str]) -> None:
+        if not self._parts and self._cells is None and len(set(cells)) == _ROWS_IN_A_BATCH:
             self._cells = []
-        self._is_new = False
         if self._cells is not None:
-            self._cells += cells
+            self._cells += (cells := _tidied(cells))
+            self._texts.append("".join(cells))
             return
-        codes = itemgetter(*cells, cells[0])(self._code)  # the extra key makes a tuple of one cell
+        codes = itemgetter(*cells)(self._code) if len(cells) > 1 else (self._code[cells[0]],)
         if len(self._code) <= 256:
-            self._parts.append(np.frombuffer(bytes(codes), np.uint8, len(cells)))
+            self._parts.append(np.frombuffer(bytes(codes), np.uint8))
         else:
-            self._parts.append(np.array(codes[:-1], np.uint32))
+            self._parts.append(np.array(codes, np.uint32))
 
     def column(self) -> Column[str]:
         if self._cells is not None:
-            return Column(_tidied(self._cells), np.arange(len(self._cells)))
+            column = Column(self._cells, np.arange(len(self._cells)))
+            column.text = "".join(self._texts)
+            return column
         codes = np.concatenate([np.zeros(0, np.uint8), *self._parts])
         return Column(_tidied(list(self._code)), codes)
 
 
 def _tidied(cells: list[str]) -> list[str]:
-    """Each cell after `tidy`. A million plain ones need no call for each."""
+    """Each cell after `tidy`. Plain ones need no call for each."""
     text = "".join(cells)
     plain = text.isascii() and not any(mark in text for mark in ('="', "\0", "\x1a"))
     return list(map(str.strip if plain else tidy, cells))

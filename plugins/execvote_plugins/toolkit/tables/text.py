@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -56,10 +57,9 @@ def _body(
         ends_a_line = not {*binary.read()}.isdisjoint(b"\r\n")
     try:
         with open_text(path, encoding) as file:
-            body = read_body(_rows(file, separator, strict=True), start, width)
-    except csv.Error:
-        with open_text(path, encoding) as file:
-            body = read_body(_rows_with_stray_quotes(file, separator, start), start, width)
+            body = read_body(_rows(file, separator), start, width)
+    except csv.Error as error:
+        raise InputError(_OPEN_QUOTE) from error
 
     def holds_rows(cell: str) -> bool:
         return any(line.count(separator) >= max(1, width - 1) for line in cell.split("\n")[1:])
@@ -67,30 +67,20 @@ def _body(
     if not ends_a_line and len(body.rows) > 1 and np.array_equal(body.short, body.rows[-1:]):
         cause = f"The file ends in the middle of {log.place(body.short)}, so it may be cut short."
         log.stop(cause, acceptable=True)
-    for column in body.columns:  # a second stray quote may have closed the cell
-        if "\n" in "".join(column.values) and len(rows := body.rows[column.where(holds_rows)]):
+    if multiline := [column for column in body.columns if "\n" in column.text]:
+        _require_closed_quotes(path, encoding, separator, start)
+    for column in multiline:  # a second stray quote may have closed the cell
+        if len(rows := body.rows[column.where(holds_rows)]):
             log.stop(f"In {log.place(rows)}, it seems that {_OPEN_QUOTE}", acceptable=True)
     return body
 
 
-def _rows_with_stray_quotes(
-    lines: Iterable[str], separator: str, start: int
-) -> Iterator[list[str]]:
-    """Forgive a stray quote, as in `"Al" Smith`, unless it swallows the lines after it."""
-    taken: list[str] = []
-
-    def watched() -> Iterator[str]:
-        for line in lines:
-            taken.append(line)
-            yield line
-
-    number = 0
-    try:
-        for row in _rows(watched(), separator):
-            if len(taken) > 1 and number >= start:
-                list(_rows(taken, separator, strict=True))
-            taken.clear()
-            number += 1
-            yield row
-    except csv.Error:
-        raise InputError(f"row {number + 1}: {_OPEN_QUOTE}") from None
+def _require_closed_quotes(path: Path, encoding: str, separator: str, start: int) -> None:
+    """A stray quote, as in `"Al" Smith`, is harmless only where no cell has several lines."""
+    with open_text(path, encoding) as file:
+        number = len(list(islice(_rows(file, separator), start)))
+        try:
+            for _ in _rows(file, separator, strict=True):
+                number += 1
+        except csv.Error:
+            raise InputError(f"row {number + 1}: {_OPEN_QUOTE}") from None
