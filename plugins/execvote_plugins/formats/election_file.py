@@ -35,7 +35,7 @@ class ElectionFile(AnonymousFormat):
         return log.reading(Election.from_dict(parse_toml(self.text(path, log))))
 
     def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
-        from execvote_plugins.toolkit.ballots.selection import declare, select
+        from execvote_plugins.toolkit.ballots.selection import select
 
         content, nominees = parse_toml(self.text(path, log)), declared.slate
         has_offices = _key(content, "offices") in content
@@ -44,7 +44,6 @@ class ElectionFile(AnonymousFormat):
         title = _checked(content, slate, any_name=any_name).title
         raw = attrs.evolve(_raw_ballots(content, slate), title=title)
         select(raw, self, declared, log)
-        declare(raw, self, declared, log)
         return raw
 
 

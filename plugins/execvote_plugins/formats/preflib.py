@@ -27,18 +27,15 @@ from execvote_plugins.toolkit import (
 )
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.options import at_least_one
-from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
+from execvote_plugins.toolkit.ballots.ticks import TICKS
 from execvote_plugins.toolkit.decoding import head_text
 from execvote_plugins.toolkit.tables.sheet import tidy
 
 Order = tuple[frozenset[int], ...]
 
-_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 _RANKINGS = ("soc", "soi", "toc", "toi")
 _GROUP = r"\{(?:,?[0-9]{1,15}\b)*,?\}|[0-9]{1,15}"
 _GROUPS = re.compile(rf"(?:(?:{_GROUP})(?:,|$))*")
-_AGAINST = re.compile(r"(dis|un|not |non-?)(approv|accept|select|lik)\w*|reject\w*|against|bad")
-_IN_FAVOUR = re.compile(r"(approv|accept|select|lik)\w*|for|good")
 
 
 @attrs.frozen(kw_only=True)
@@ -67,8 +64,8 @@ class PrefLib(AnonymousFormat):
         names = told_apart(_numbered(meta, "alternative name"), log)
         if not names:
             raise InputError(
-                'no line such as "# ALTERNATIVE NAME 1: Ada" names a candidate. Add them or, if the '
-                "file has PrefLib's old layout, download it again."
+                'no line such as "# ALTERNATIVE NAME 1: Ada" names a candidate. Add them or, if '
+                "the file has PrefLib's old layout, download it again."
             )
         require_size(ballots=len(lines), candidates=len(names))
         kind = fold(meta.get("data type") or path.suffix[1:])
@@ -160,30 +157,18 @@ def _numbered(meta: dict[str, str], start: str) -> dict[int, str]:
 def _approving(
     categories: list[str], top: int | None, named: Sequence[str], log: ReadingLog
 ) -> Collection[int]:
-    """The places of the groups that approve. The best is the first, unless its name says no."""
+    """The places of the groups that approve. The best is the end whose name is a tick."""
     if named and top:
         raise InputError("--approve-top and --read approved both say what approves. Drop one.")
     if named:
         with located("--read approved"):
             return {categories.index(match(name, categories, "category")) for name in named}
-    if not categories:
-        return range(top or 1)
-    first, last = _stance(categories[0]), _stance(categories[-1])
-    if first < last and (first < 0 or len(categories) == 2):
-        return range(len(categories))[::-1][: top or 1]
-    numbers = [float(n[0].replace(",", ".")) for c in categories if (n := _NUMBER.search(c))]
-    if first <= 0 and len(numbers) == len(categories) and numbers[-1] > numbers[0] <= 0:
-        cause = f"The categories {quoted(categories)} look like scores from low to high."
-        log.stop(f"{cause} Name the one that approves.", {"approved": categories[-1]})
+    if categories and fold(categories[0]) not in TICKS:
+        if fold(categories[-1]) in TICKS:
+            return range(len(categories))[::-1][: top or 1]
+        cause = f"The names {quoted(categories)} do not say that the first category is the best."
+        log.stop(cause, *({"approved": name} for name in categories), acceptable=True)
     return range(top or 1)
-
-
-def _stance(category: str) -> int:
-    """1 if the name of a category approves, -1 if it disapproves, and else 0."""
-    name = fold(category)
-    if name in TICKS or _IN_FAVOUR.fullmatch(name):
-        return 1
-    return -1 if name and (name in NO_TICKS or _AGAINST.fullmatch(name)) else 0
 
 
 def _ballot(line: str, names: Collection[int], most: int | None) -> tuple[int, list[list[int]]]:

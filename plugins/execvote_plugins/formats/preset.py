@@ -3,6 +3,7 @@
 The formats are imported at every start, so they import the matcher on first use.
 """
 
+import functools
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
@@ -42,7 +43,12 @@ class Heading(NamedTuple):
     @property
     def key(self) -> str:
         """The code or else the title in small letters, without spaces or punctuation."""
-        return re.sub(r"[\W_]", "", fold(self.code or self.title))
+        return _key(self.code or self.title)
+
+
+@functools.lru_cache(maxsize=1024)  # every tool looks at the same cells in turn
+def _key(title: str) -> str:
+    return re.sub(r"[\W_]", "", fold(title))
 
 
 class Header(NamedTuple):

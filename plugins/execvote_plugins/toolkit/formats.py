@@ -48,12 +48,11 @@ class AnonymousFormat(MarkOptions):
 
     def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
         """What `parse` gives, with only the contests that are wanted, as the `declared` offices."""
-        from execvote_plugins.toolkit.ballots.selection import declare, select
+        from execvote_plugins.toolkit.ballots.selection import select
 
         parsed = self.parse(path, log)
         raw = parsed if isinstance(parsed, RawBallots) else RawBallots.of(parsed)
         select(raw, self, declared, log)
-        declare(raw, self, declared, log)
         return raw
 
     def read(self, path: Path) -> Reading:

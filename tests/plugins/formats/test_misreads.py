@@ -135,3 +135,8 @@ def test_a_replacement_that_rounding_may_decide_is_refused(cli, write):
     assert cli("count", "b.csv", "--terms", "t.toml", "--save", "r.json").status == 0
     ran = cli("replace", "r.json", "--office", "Chair")
     assert (ran.status, "may have changed a winner" in ran.err) == (2, True)
+
+
+def test_a_stray_quote_is_harmless_unless_it_swallows_rows(read, stop):
+    assert read('Chair,Clerk\n"Al" Smith,Cy\nBen,Di\n').election.voters == 2
+    assert "row 3: a quote" in stop('Chair,Clerk\nAl,Cy\nBen,"Di\nAl\nAl\n')

@@ -231,7 +231,7 @@ def test_a_column_before_the_contests_of_ess_is_explained_first(read, stop):
 
 @pytest.mark.parametrize(
     ("first", "second", "ada"),
-    [("Disapproved", "Approved", 1), ("No", "Yes", 1), ("Yes", "No", 5), ("Red", "Blue", 5)],
+    [("Disapproved", "Approved", 1), ("No", "Yes", 1), ("Yes", "No", 5)],
 )
 def test_preflib_categories_go_by_their_names(read, first, second, ada):
     reading = read(f"# CATEGORY NAME 2: {second}\n# CATEGORY NAME 1: {first}\n{PREFLIB}", "c.cat")

@@ -138,3 +138,9 @@ def test_preflibs_weights_are_read_from_the_file_that_its_header_names(read, sto
     assert list(approvals(read(content)).values()) == [{"Ada": 7, "Ben": 90, "Cy": 0}]
     write("w.dat", "2,1: 90\n1,2: 3\n")
     assert "one weight for each voter" in stop(content)
+
+
+def test_categories_whose_names_do_not_say_which_approves_are_declared(read, stop):
+    content = club("1: 1,2", categories=("Bad", "Good"))
+    assert "approved=Good" in stop(content)
+    assert approved(read(content, approved=["Good"])) == "Ben"

@@ -18,7 +18,7 @@ from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.names import alphabetical, identity
 from execvote_plugins.toolkit.ballots.raw import Mask, Names, Numbers, natural_order
-from execvote_plugins.toolkit.ballots.selection import declare, select
+from execvote_plugins.toolkit.ballots.selection import select
 from execvote_plugins.toolkit.ballots.times import Chronology, Undecided
 from execvote_plugins.toolkit.ballots.voting_period import set_aside_untimely
 from execvote_plugins.toolkit.tables.cells import split_names, unguarded
@@ -100,7 +100,6 @@ def read_long(
         raw.time_columns = {title: by_voter(c) for title, c in by_row.time_columns.items()}
     raw.one_office_each = False
     select(raw, options, declared, log)
-    declare(raw, options, declared, log)
     for contest in raw.contests:
         _part_lists(contest, log)
     return raw

@@ -44,7 +44,7 @@ class OfficeFinder:
 
 
 def select(raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog) -> None:
-    """Of the contests that a format has found, keep those wanted, under their offices' names."""
+    """Of the contests that a format has found, keep those wanted, and `declare` them."""
     nominated = list(declared.slate.seats) if declared.slate else []
     finder = OfficeFinder([*nominated, *options.office])
     ignored, named = (set(map(fold, texts)) for texts in (options.ignore, options.office))
@@ -75,6 +75,7 @@ def select(raw: RawBallots, options: MarkOptions, declared: Declaration, log: Re
             log.stop(
                 f'--office: the file has no "{text}". {suggest(text, [c.name for c in contests])}'
             )
+    declare(raw, options, declared, log)
 
 
 def declare(raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog) -> None:

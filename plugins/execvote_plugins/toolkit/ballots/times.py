@@ -13,7 +13,7 @@ from execvote_plugins.toolkit.ballots.raw import Column
 DATE = r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|(\d\d? )?[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}"
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d+)")
 _ZONE_NAME = re.compile(r" (?!GMT)[A-Z]{2,4}[TZ]$")
-_BY_ROWS = ({"file_order": "oldest-first"}, {"file_order": "newest-first"})
+BY_ROWS = ({"file_order": "oldest-first"}, {"file_order": "newest-first"})
 
 
 class Undecided(Exception):
@@ -91,14 +91,9 @@ class Chronology:
         texts = [cells[place] for place in group]
         try:
             if len({tuple(_ZONE_NAME.findall(text)) for text in texts}) > 1:
-                raise Undecided("the times are in different zones", _BY_ROWS)
+                raise Undecided("the times are in different zones", BY_ROWS)
             moments = [moment(text, order) for text in texts]
             wanted = max(moments) if self._options.keep == "last" else min(moments)
         except (ValueError, OverflowError, TypeError):  # the last: only some have an offset
-            raise Undecided("a time is missing or not understood", _BY_ROWS) from None
+            raise Undecided("a time is missing or not understood", BY_ROWS) from None
         return tuple(place for place, own in zip(group, moments, strict=True) if own == wanted)
-
-
-def equal_times() -> Undecided:
-    """Why nothing decides between different ballots that share the time that counts."""
-    return Undecided("the times are equal", _BY_ROWS)

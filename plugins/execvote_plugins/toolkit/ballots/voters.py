@@ -10,7 +10,7 @@ from execvote_plugins.toolkit.ballots.names import identities, identity, loosely
 from execvote_plugins.toolkit.ballots.options import VoterOptions
 from execvote_plugins.toolkit.ballots.raw import Column, Mask, RawBallots
 from execvote_plugins.toolkit.ballots.roll import Members, Roll
-from execvote_plugins.toolkit.ballots.times import Chronology, Undecided, equal_times
+from execvote_plugins.toolkit.ballots.times import BY_ROWS, Chronology, Undecided
 
 Lists = Sequence[Sequence[Members]]
 """For each file of members, the ways to read it."""
@@ -175,7 +175,7 @@ class Admission:
         for group in groups:
             try:
                 if self._differ(rivals := chronology.kept(group)):
-                    raise equal_times()
+                    raise Undecided("the times are equal", BY_ROWS)
             except Undecided as why:
                 rivals = group
                 if self._differ(group):
