@@ -24,11 +24,15 @@ Names: TypeAlias = tuple[str, ...]
 
 
 class Column(Generic[T]):
-    """A value for each row: row r holds `values[codes[r]]`. Every value must be in some row."""
+    """A value for each row: row r holds `values[codes[r]]`. Every value must be in some row.
 
-    def __init__(self, values: Sequence[T], codes: Numbers) -> None:
+    `tally` has each value's number of rows, if the caller knows that already.
+    """
+
+    def __init__(self, values: Sequence[T], codes: Numbers, tally: Numbers | None = None) -> None:
         self.values = values
         self.codes = codes
+        self._tally = tally
 
     @staticmethod
     def of(cells: Iterable[H]) -> "Column[H]":
@@ -40,8 +44,8 @@ class Column(Generic[T]):
     @staticmethod
     def compact(values: Sequence[U], codes: Numbers) -> "Column[U]":
         """The column `values[codes]`, without the values that no row holds."""
-        used, codes = _renumber(codes)
-        return Column(list(map(values.__getitem__, used)), codes)
+        used, codes, tally = _renumber(codes)
+        return Column(list(map(values.__getitem__, used)), codes, tally)
 
     def __getitem__(self, row: int) -> T:
         return self.values[int(self.codes[row])]
@@ -53,11 +57,13 @@ class Column(Generic[T]):
 
     def tally(self) -> list[int]:
         """For each value, the number of rows that hold it."""
-        return list(np.bincount(self.codes, minlength=len(self.values)).tolist())
+        if self._tally is None:
+            self._tally = np.bincount(self.codes, minlength=len(self.values))
+        return list(self._tally.tolist())
 
     def map(self, change: Callable[[T], U]) -> "Column[U]":
         """A new column, with `change` applied once to each distinct value."""
-        return Column(list(map(change, self.values)), self.codes)
+        return Column(list(map(change, self.values)), self.codes, self._tally)
 
     def where(self, test: Callable[[T], object]) -> Mask:
         """A boolean array that says for each row whether its value passes `test`."""
@@ -89,15 +95,16 @@ class Column(Generic[T]):
         }
 
 
-def _renumber(codes: Numbers) -> tuple[list[int], Numbers]:
-    """The distinct `codes`, and each code's place among them."""
+def _renumber(codes: Numbers) -> tuple[list[int], Numbers, Numbers]:
+    """The distinct `codes`, each code's place among them, and how often each of them comes."""
     if not len(codes) or codes.max() > 4 * len(codes):
-        used, places = np.unique(codes, return_inverse=True)
-        return used.tolist(), places.astype(np.min_scalar_type(len(used)))
-    used = np.flatnonzero(np.bincount(codes))
-    place = np.zeros(used[-1] + 1, np.min_scalar_type(len(used)))
+        used, places, tally = np.unique(codes, return_inverse=True, return_counts=True)
+        return used.tolist(), places.astype(np.min_scalar_type(len(used))), tally
+    tally = np.bincount(codes)
+    used = np.flatnonzero(tally)
+    place = np.zeros(len(tally), np.min_scalar_type(len(used)))
     place[used] = np.arange(len(used))
-    return used.tolist(), place.take(codes)
+    return used.tolist(), place.take(codes), tally[used]
 
 
 def side_by_side(columns: Sequence[Column[Names]]) -> Column[Names]:
@@ -107,8 +114,10 @@ def side_by_side(columns: Sequence[Column[Names]]) -> Column[Names]:
     half = len(columns) // 2
     left, right = side_by_side(columns[:half]), side_by_side(columns[half:])
     width = len(right.values)
-    used, codes = _renumber(left.codes.astype(np.int64) * width + right.codes)
-    return Column([left.values[pair // width] + right.values[pair % width] for pair in used], codes)
+    pairs = left.codes.astype(np.int64) * width + right.codes
+    used, codes, tally = _renumber(pairs)
+    values = [left.values[pair // width] + right.values[pair % width] for pair in used]
+    return Column(values, codes, tally)
 
 
 @attrs.define(eq=False)
@@ -223,11 +232,11 @@ class RawBallots:
             {title: column.only(kept) for title, column in columns.items()}
             for columns in (self.voters, self.time_columns)
         )
-        self.times, self.weights, self.groups = (
-            column and column.only(kept) for column in (self.times, self.weights, self.groups)
-        )
-        self.written_order = self.written_order and self.written_order.only(kept)
+        self.times = None if self.times is None else self.times.only(kept)
+        self.weights = None if self.weights is None else self.weights.only(kept)
+        self.groups = None if self.groups is None else self.groups.only(kept)
         self.counts = None if self.counts is None else self.counts[kept]
+        self.written_order = None if self.written_order is None else self.written_order.only(kept)
 
 
 def natural_order(name: str) -> tuple[list[str | int | Decimal], str]:

@@ -177,7 +177,7 @@ class _Coder:
             return
         codes = itemgetter(*cells)(self._code) if len(cells) > 1 else (self._code[cells[0]],)
         if len(self._code) <= 256:
-            self._parts.append(np.frombuffer(bytes(codes), np.uint8))
+            self._parts.append(np.frombuffer(bytearray(codes), np.uint8))
         else:
             self._parts.append(np.array(codes, np.uint32))
 
