@@ -140,3 +140,24 @@ def test_a_replacement_that_rounding_may_decide_is_refused(cli, write):
 def test_a_stray_quote_is_harmless_unless_it_swallows_rows(read, stop):
     assert read('Chair,Clerk\n"Al" Smith,Cy\nBen,Di\n').election.voters == 2
     assert "row 3: a quote" in stop('Chair,Clerk\nAl,Cy\nBen,"Di\nAl\nAl\n')
+
+
+def test_a_format_that_gives_a_finished_election_has_the_documented_keys(cli, write):
+    write(
+        "own.py",
+        """
+from execvote import Election, Reading, hookimpl
+class Own:
+    "A format."
+    name = "own"
+    @classmethod
+    def recognises(cls, path): return 0
+    def read(self, path):
+        offices = [{"name": "Chair", "candidates": ["Ada"]}]
+        return Reading(Election.from_dict({"offices": offices, "ballots": [{"count": 2}]}))
+@hookimpl
+def execvote_formats(): return [Own]
+""",
+    )
+    ran = cli("count", write("b.own", "x"), "--plugin=own.py", "--format=own", "--json")
+    assert (ran.json["reading"]["ballots"], ran.json["reading"]["offices"]) == (2, ["Chair"])
