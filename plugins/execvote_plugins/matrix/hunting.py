@@ -25,11 +25,12 @@ from execvote import (
 from execvote.harness import DEFAULT_SECONDS, RuleRun, needs_rule
 from execvote.host import Attempt, Choice, Evidence, Prover, toml_value
 from execvote_plugins.matrix.shrink import shrink, tipped
-from execvote_plugins.matrix.ties import needs_ties
+from execvote_plugins.matrix.ties import WORK_FOR_A_WITNESS, needs_ties
 from execvote_plugins.toolkit.branches import chose_by_rounds, shows_all_ties
 
 _SHRINK_CALLS = 20_000
 _CALLS_TO_SEARCH_ON = 500
+_WORK_WHILE_SEARCHING = 200_000  # on the ties of each of the many elections that are tried
 _OVERTIME = 3  # seconds for which shrinking may go on after the time of a hunt is up
 _TARGET_TOTALS = (
     "calls",
@@ -199,7 +200,9 @@ class Hunter:
             can_be_met = True
         return small, minimal and not target.undecided, can_be_met
 
-    def _needs_ties(self, target: Target, election: Election, outcome: Outcome) -> bool | None:
+    def _needs_ties(
+        self, target: Target, election: Election, outcome: Outcome, work: int = WORK_FOR_A_WITNESS
+    ) -> bool | None:
         """Whether the violation by `outcome` needs a tie. The counts are charged to `target`."""
 
         def charge(counts: int) -> None:
@@ -210,8 +213,8 @@ class Hunter:
         self.enter(self.rule, election)
         by = RuleRun(self.rule, self.seed, self.domain, charge)
         clock = Context(seconds=min(self.seconds, target.clock.seconds_left))
-        answer = needs_ties(self.axiom, election, outcome, by, clock.seconds)
-        if clock.seconds_left:  # else more time may give an answer
+        answer = needs_ties(self.axiom, election, outcome, by, clock.seconds, work)
+        if answer is not None:  # else more time or work may give one
             self._ties[election] = answer
         return answer
 
@@ -245,7 +248,8 @@ class Hunter:
             if not without_ties:
                 return True
             answer = (
-                shows_all_ties(outcome, {}) and self._needs_ties(target, election, outcome) is False
+                shows_all_ties(outcome, {})
+                and self._needs_ties(target, election, outcome, _WORK_WHILE_SEARCHING) is False
             )
             if search:
                 self.enter(search, None)

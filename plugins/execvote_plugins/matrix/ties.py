@@ -26,7 +26,7 @@ from execvote.host import Choice, run_rule
 from execvote_plugins.toolkit.branches import Branches, chose_by_rounds, shows_all_ties
 
 _WORK_FOR_OUTCOMES = 5_000_000  # some 10,000 counts of a small election
-_WORK_FOR_A_WITNESS = 1_000_000
+WORK_FOR_A_WITNESS = 1_000_000
 _MOST_ORDERS = 300
 
 _Before = frozenset[tuple[Candidate, Candidate]]
@@ -86,17 +86,22 @@ def _first_seats(slate: Slate) -> Iterator[Candidate]:
 
 
 def needs_ties(
-    axiom: Choice[Axiom], election: Election, usual: Outcome, by: RuleRun, seconds: float
+    axiom: Choice[Axiom],
+    election: Election,
+    usual: Outcome,
+    by: RuleRun,
+    seconds: float,
+    work: int = WORK_FOR_A_WITNESS,
 ) -> bool | None:
     """Whether some way to break the ties mends the violation of `axiom` by the `usual` outcome.
 
-    None if that is not known within a fixed amount of work, or within `seconds`.
+    None if that is not known within so much `work`, or within `seconds`.
     """
     context = Context(by.seed, by.rule.tie_break, seconds)
     with suppress(OutOfTime, NotApplicable, UnsettledPersons):
         if not chose_by_rounds(usual, {}):
             return None
-        outcomes = _outcomes(by, election, context, usual, _WORK_FOR_A_WITNESS)
+        outcomes = _outcomes(by, election, context, usual, work)
         if needs_rule(axiom):
             if _some_order_mends(axiom, election, by, context):
                 return True
