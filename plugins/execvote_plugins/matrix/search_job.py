@@ -178,9 +178,11 @@ def hunt(
     setup = registry.setup([rule, axiom, *searches, *libraries])
     clock, limit = Context(seconds=seconds), min(seconds, float(DEFAULT_SECONDS))
 
-    def search(elections: Domain, total: float) -> Hunt:
+    def search(
+        elections: Domain, total: float, methods: Sequence[Choice[Search]] = searches
+    ) -> Hunt:
         question = Question("hunt", axiom, elections, attack=budget < math.inf)
-        job = SearchJob(rule, [question], searches, libraries, seed, limit, budget, total, offices)
+        job = SearchJob(rule, [question], methods, libraries, seed, limit, budget, total, offices)
         return attrs.evolve(job, provers=registry.defaults("provers")).answer(executor, setup)
 
     guarantee = best_guarantee(rule.promised(axiom), domain)
@@ -189,6 +191,8 @@ def hunt(
     wide = search(domain, seconds / 2)
     if wide.election and guarantee.covers(wide.election):
         return wide
-    narrow = search(Domain(guarantee.power, domain.blanks), clock.seconds_left)
+    # Our own guarantees have met the other searches in the tests.
+    methods = [s for s in searches if looks_up(s) or not (rule.origin.built_in and wide.found)]
+    narrow = search(Domain(guarantee.power, domain.blanks), clock.seconds_left, methods)
     tried = (*wide.tried, *scoped(narrow.tried, guarantee.power, domain))
     return attrs.evolve(wide, tried=tried, evidence=narrow.evidence or wide.evidence)
