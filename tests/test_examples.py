@@ -111,7 +111,7 @@ def test_every_rule_but_leximin_is_decided_on_the_survey(cli):
 
 @pytest.mark.parametrize(
     "path",
-    sorted({*SPECS.glob("*.toml")} - {SPECS / "eurovision.toml"}),
+    sorted({*SPECS.glob("*.toml")} - {SPECS / "eurovision.toml", SPECS / "polis.toml"}),
     ids=lambda path: path.stem,
 )
 def test_specs_run(path):

@@ -1,4 +1,4 @@
-"""The two specs over time give what the manual says of them."""
+"""The specs on published and real data give what the manual says of them."""
 
 import re
 
@@ -26,3 +26,11 @@ def test_every_rule_decides_the_eurovision_finals():
     assert all(None not in record.values() for record in records.values())
     assert (records["pav"]["ejr-plus"], records["pav"]["unrepresented"]) == ("holds", 0)
     assert max(records, key=lambda rule: records[rule]["satisfaction"]) == "independent"
+
+
+@needs_shared
+def test_the_polis_clusters_get_what_the_manual_says():
+    (scenario,) = execvote.run(SPECS / "polis.toml").scenarios
+    assert scenario.shares == pytest.approx({"0": 106 / 204, "1": 91 / 204})
+    means = {label: own["mean"] for label, own in scenario.measures[0].groups.items()}
+    assert means == pytest.approx({"0": 0.825, "1": 0.750}, abs=0.001)

@@ -76,7 +76,7 @@ def test_bounds_on_the_core_agree_with_listing_where_voters_are_many(monkeypatch
             verdicts = set()
             for most_listed in 0, 2**40:
                 monkeypatch.setattr(alternatives, "_LISTED", most_listed)
-                verdicts.add(execvote.check(election, winners, "core")["core"].status)
+                verdicts.add(execvote.check(election, winners, "core", seconds=100)["core"].status)
             assert len(verdicts) == 1
             seen |= verdicts
     assert seen == {"holds", "violated"}

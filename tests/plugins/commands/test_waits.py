@@ -99,7 +99,7 @@ def test_a_busy_record_holds_up_only_itself(record, cli, monkeypatch):
     assert "waiting for another command" in ran.err
 
 
-@pytest.mark.parametrize("rule", Registry().plugins("rules"))
+@pytest.mark.parametrize("rule", Registry().defaults("rules"), ids=lambda rule: rule.name)
 def test_every_rule_keeps_to_a_limit_that_was_given(rule):
     election = Election.from_marks(Slate.numbered(3, 2), np.eye(6, dtype=bool))
     with pytest.raises(OutOfTime):

@@ -82,7 +82,11 @@ def test_outcomes_are_those_of_every_choice(rule, reference):
     assert several > 5
 
 
-@pytest.mark.parametrize("rule", REGISTRY.plugins("rules"))
+@pytest.mark.parametrize(
+    "rule",
+    [*(r.name for r in REGISTRY.defaults("rules")), {"name": "greedy-owa", "top": 1}],
+    ids=str,
+)
 def test_a_complete_list_has_the_outcome_of_every_lot(rule):
     chosen = REGISTRY.choose("rules", rule)
     for seed in range(12):

@@ -126,7 +126,7 @@ def test_a_plan_agrees_with_the_definitions(axiom):
 
 @pytest.mark.parametrize(
     ("axiom", "implied"),
-    [("gpjr", "gpjr"), ("mipa", "partial-jr"), ("core", "partial-ejr"), ("pareto", None)],
+    [("gpjr", "gpjr"), ("weak-mipa", "partial-jr"), ("core", "partial-ejr"), ("pareto", None)],
 )
 def test_the_bloc_follows_from_what_an_axiom_implies(axiom, implied):
     found = representation(target_of("independent", axiom))

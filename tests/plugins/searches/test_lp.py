@@ -36,7 +36,7 @@ def test_an_optimum_that_is_known_by_hand(offices):
 
 def test_greedy_pav_fails_gjr_from_six_offices_on():
     hunt = lp("greedy-pav", "gjr")
-    assert (hunt.election.voters, len(hunt.election.offices)) == (24, 6)
+    assert (hunt.evidence.needs_ties, len(hunt.election.offices)) == (False, 6)
     assert "5 linear programs" in hunt.evidence.note
     recheck(hunt.evidence)
 

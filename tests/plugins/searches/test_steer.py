@@ -137,7 +137,7 @@ def test_a_thin_margin_is_widened_by_more_offices():
     assert (len(election.offices), election.voters < 10_000) == (16, True)
 
 
-@pytest.mark.parametrize("rule", REGISTRY.plugins("rules"))
+@pytest.mark.parametrize("rule", REGISTRY.defaults("rules"), ids=lambda rule: rule.name)
 def test_no_built_in_rule_crashes_it_or_loses_a_guarantee(rule):
     target = aim(rule, "partial-pjr", budget=150)
     try:
