@@ -118,7 +118,10 @@ class Hunter:
         self, election: Election, source: str, note: str, seconds: float = math.inf
     ) -> Evidence | None:
         """Check `election` with the exact rule and axiom, and improve it for about `seconds`."""
-        clock, election = Context(seconds=seconds + _OVERTIME), _plain(election)
+        clock, election = (
+            Context(seconds=min(seconds + _OVERTIME, 4 * self.seconds)),
+            _plain(election),
+        )
         outcomes = {} if self.outcomes is None else self.outcomes
         # With twice the limit, what a search saw just in time is seen again.
         judge = attrs.evolve(self._target(math.inf, Context(), outcomes), seconds=2 * self.seconds)
@@ -126,14 +129,20 @@ class Hunter:
         if not (witness := judge.refutes(election)):
             return None
         find = _Find(election, source, note)
-        better = self._without_ties(find, judge, min(self.seconds, clock.seconds_left / 2))
+        if source not in (search.label for search in self.searching_on if looks_up(search)):
+            # Ties are far cheaper to follow in a small election.
+            half = Context(seconds=clock.seconds_left / 2)
+            find = find._replace(election=self._shrunk(election, outcomes, half, False)[0])
+        better = self._without_ties(
+            find, election, judge, min(self.seconds, clock.seconds_left / 2)
+        )
         start = better or find
         small, minimal, can_be_met = self._shrunk(start.election, outcomes, clock, bool(better))
         self._require_repeatable(judge, small)
         if again := judge.refutes(small):
             find, witness = start._replace(election=small), again
         else:  # it ran out of time, which must not cost the find
-            minimal, can_be_met = False, None
+            find, minimal, can_be_met = _Find(election, source, note), False, None
         outcome = judge.elect(find.election)
         assert outcome is not None
         return Evidence(
@@ -150,12 +159,14 @@ class Hunter:
             needs_ties=self._needs_ties(judge, find.election, outcome),
         )
 
-    def _without_ties(self, find: "_Find", judge: Target, seconds: float) -> "_Find | None":
+    def _without_ties(
+        self, find: "_Find", unshrunk: Election, judge: Target, seconds: float
+    ) -> "_Find | None":
         """`find` or another counter-example that is known to need no tie, if one is at hand."""
         outcome = judge.elect(find.election)
         if outcome is None or not chose_by_rounds(outcome, {}):
             return None
-        if self._needs_ties(judge, find.election, outcome) is False:
+        if self._needs_ties(judge, find.election, outcome, _WORK_WHILE_SEARCHING) is False:
             return find
         clock = Context(seconds=seconds)
         strict = self._target(math.inf, clock, without_ties=True)
@@ -173,7 +184,8 @@ class Hunter:
                     yield find._replace(election=election)
 
         with suppress(OutOfTime):
-            for other in itertools.chain(searched(True), tips(), searched(False)):
+            whole = [find._replace(election=unshrunk)] * (unshrunk != find.election)
+            for other in itertools.chain(searched(True), tips(), whole, searched(False)):
                 # One that refutes every rule says less of this one than one that needs a tie.
                 if strict.refutes(other.election) and (
                     judge.can_be_met(other.election) is not False
@@ -191,7 +203,8 @@ class Hunter:
         """
         remembered = outcomes if len(election.counts) < 100 else None
         clock = Context(seconds=min(3 * self.seconds, clock.seconds_left))
-        target = self._target(_SHRINK_CALLS, clock, remembered, without_ties=without_ties)
+        calls = _SHRINK_CALLS // 4 if without_ties else _SHRINK_CALLS
+        target = self._target(calls, clock, remembered, without_ties=without_ties)
         small, minimal = shrink(election, target.refutes)
         judge = self._target(math.inf, Context(seconds=clock.seconds_left + 1))
         can_be_met = judge.can_be_met(small)
