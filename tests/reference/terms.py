@@ -86,15 +86,14 @@ class Association:
         return sum(ballot.weight for ballot in self.ballots if name in ballot.marks[office])
 
     def is_declared(self, office):
-        own = self.offices[office]["candidates"]
-        elsewhere = {
-            self.person(other, name)
-            for other in self.offices.keys() - {office}
-            for name in self.offices[other]["candidates"]
-        }
+        def nominees(of):
+            return {*self.offices[of]["candidates"]} - {*self.offices[of].get("withdrawn", ())}
+
+        own, others = nominees(office), self.offices.keys() - {office}
+        elsewhere = {self.person(other, name) for other in others for name in nominees(other)}
         return (
             self.terms.get("unopposed") == "declare"
-            and len(own) <= self.size(office)
+            and len(own or self.offices[office]["candidates"]) <= self.size(office)
             and not any(self.person(office, name) in elsewhere for name in own)
         )
 

@@ -73,7 +73,7 @@ def ballot(
     Example: execvote ballot --terms terms.toml --out papers.html
     """
     from execvote_plugins.officer import ballot_paper, outputs, source
-    from execvote_plugins.officer.open_terms import before_the_vote
+    from execvote_plugins.officer.open_terms import before_the_vote, with_choices
     from execvote_plugins.officer.procedure import Method
     from execvote_plugins.officer.settings import flag_names, settle
     from execvote_plugins.toolkit import as_reweighting
@@ -96,7 +96,9 @@ def ballot(
     heading = settings.values.get("title") or "Ballot paper"
     questions = ballot_paper.questions(method)
     instructions = list(ballot_paper.instructions(method))
-    still_open = [stop.cause for stop in before_the_vote(method.slate, settings.values)]
+    still_open = list(
+        map(with_choices, before_the_vote(method.slate, method.terms, settings.values))
+    )
     warnings, pages = [], None
     if added := settings.terms.added:
         warnings.append(f"the fingerprint does not cover {flag_names(added)}: put it in the terms.")

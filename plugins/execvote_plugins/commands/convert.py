@@ -42,10 +42,10 @@ def convert(
         raise InputError(f"{out}: end the name in .toml for an election file, or .csv for a table.")
     settings = settle(terms, reading_flags.options(), (), registry)
     options, stated = settings.reading, settings.terms
-    if stated.reopen or stated.weight_column or any("withdrawn" in o for o in stated.offices):
+    if lost := stated.beyond_ballots():
         raise InputError(
-            f"{terms}: a converted file would lose the option to re-open, the weights or the "
-            "withdrawals. Count with these terms, and keep the record of --save."
+            f"{terms}: a converted file would lose {wording.listing(lost)}, and so may give other "
+            "winners. Count with these terms, and keep the record of --save."
         )
     require_free("OUT", out, input_files([file, *settings.sources], options), overwrite=overwrite)
     reading = read_poll([file], options, stated, registry).reading

@@ -151,6 +151,7 @@ def count(
     Example: execvote count ballots.csv --terms terms.toml --save record.json --report result.html
     """
     from execvote_plugins.officer import counting, effects, explain, open_terms, source
+    from execvote_plugins.officer.review import outcomes as outcomes_of
     from execvote_plugins.officer.review import review
     from execvote_plugins.officer.settings import settle
 
@@ -171,7 +172,7 @@ def count(
         if output_flags.declaration:
             open_terms.require_unopposed_settled(counted, limit)
     reviewed = review(counted, registry, seconds)
-    outcomes = counting.outcomes(counted, registry, limit) if all_outcomes else None
+    outcomes = outcomes_of(counted, registry, limit) if all_outcomes else None
     warnings = [*reading.warnings, *output_flags.idle()]
     if "accept" in options and not reading.unsettled:
         warnings.append("--accept has no effect: nothing in the reading needed it.")

@@ -48,6 +48,13 @@ def replace(
             help="What the option to re-open decides, if the terms and the count left it open.",
         ),
     ] = None,
+    rule: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="greedy-power-pav or greedy-pav, where the count's rule cannot resume.",
+        ),
+    ] = None,
     overwrite: Overwrite = False,
     seconds: Seconds = None,
 ) -> Reply:
@@ -60,11 +67,14 @@ def replace(
     Example: execvote replace record.json --office Defense --report result.html
     """
     from execvote_plugins.officer import audit, explain, locks, outputs, record, record_file, source
-    from execvote_plugins.officer.open_terms import require_accepted_winners
+    from execvote_plugins.officer.open_terms import (
+        require_accepted_winners,
+        require_same_successors,
+    )
     from execvote_plugins.officer.pages.result import is_own_page
     from execvote_plugins.officer.publish import prepare
     from execvote_plugins.officer.review import review
-    from execvote_plugins.officer.steps import replacement
+    from execvote_plugins.officer.steps import POWER_RULE, replacement
 
     limit = seconds or DEFAULT_SECONDS
     with located(path):
@@ -86,7 +96,10 @@ def replace(
             seats = _seats(kept.poll.cast.slate, steps[-1].winners, office, winner)
             if not winner:
                 _require_first_holders(steps, seats)
-            step = replacement(steps, seats, registry, limit, one_office_each, reopen_decides)
+            request = steps, seats, registry, limit, one_office_each, reopen_decides
+            step = replacement(*request, rule)
+            if not rule and step.rule.name != steps[0].rule.name:
+                require_same_successors(step, replacement(*request, POWER_RULE))
             newcomers = {seat: step.winners[seat] for seat in seats}
             require_accepted_winners(attrs.evolve(step, winners=newcomers))
         count, steps = steps[0], [*steps, step]

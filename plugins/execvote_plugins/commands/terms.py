@@ -55,7 +55,8 @@ def terms(
         choices = f", and make the {plural(len(draft.open), 'choice')} in its comments"
         terminal.say(
             "Check its offices and candidates against the ballot that members were given"
-            f"{choices if draft.open else ''}. Then count:"
+            f"{choices if draft.open else ''}. After a trial, go on with `execvote ballot`. "
+            "If these are the real ballots, count:"
         )
         count = ["execvote", "count", str(file), "--terms", str(out), "--save", "record.json"]
         terminal.verbatim(shlex.join(count))

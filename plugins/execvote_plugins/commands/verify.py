@@ -36,8 +36,9 @@ def verify(
     """Redo a record's count and replacements, and name the first difference.
 
     With FILE, also check that it holds the record's ballots. It is read as the count read its
-    input; a flag given here replaces the record's, and --alias and --blank must be given again.
-    With --terms, check that they are the record's. The exit status is 1 after any difference.
+    input; a flag given here replaces the record's, and --alias, --blank and an unusual --tick must
+    be given again. With --terms, check that they are the record's. The exit status is 1 after any
+    difference.
 
     Example: execvote verify record.json ballots.csv
     """

@@ -35,8 +35,8 @@ def redo(record: Record, registry: Registry, seconds: float) -> list[Step]:
     claims, done = record.replacements, 0
     while done < len(claims):
         try:
-            seats, one_each, decides = _request(claims[done], steps[0].winners)
-            steps.append(replacement(steps, seats, registry, seconds, one_each, decides))
+            seats, *choices = _request(claims[done], steps[0].winners)
+            steps.append(replacement(steps, seats, registry, seconds, *choices))
         except (InputError, NotApplicable) as error:
             raise Mismatch(f"replacement {done + 1} cannot be redone: {error}") from error
         for entry in entries(steps[-1]):
@@ -112,7 +112,7 @@ def _rule(settings: RuleSettings, registry: Registry) -> Choice[Rule]:
         return registry.choose("rules", {**settings.options, **own})
 
 
-def _request(claim: Any, offices: Mapping[str, object]) -> tuple[list[str], bool | None, Any]:
+def _request(claim: Any, offices: Mapping[str, object]) -> tuple[list[str], Any, Any, Any]:
     """What `replace` was asked to do."""
     seats = claim.get("together", [claim.get("office")]) if isinstance(claim, dict) else None
     if not (
@@ -121,8 +121,8 @@ def _request(claim: Any, offices: Mapping[str, object]) -> tuple[list[str], bool
         and all(isinstance(s, str) and s in offices for s in seats)
     ):
         raise InputError("it names no office of this election.")
-    one_each = claim.get("one_office_each")
-    return seats, one_each if isinstance(one_each, bool) else None, claim.get("reopen_decides")
+    one_each = own if isinstance(own := claim.get("one_office_each"), bool) else None
+    return seats, one_each, claim.get("reopen_decides"), str(claim.get("rule"))
 
 
 def _require_equal(place: str, claimed: Any, found: Any) -> None:

@@ -117,6 +117,8 @@ def _why(count: Stage, difference: Difference, score: Fraction | None) -> str:
         return f"{approved}, but {count.rule.label} left the office vacant."
     winner = Candidate(office, ours)
     approved += f" and {ours} {count.votes.figure(election.approvals[winner])}."
+    if election.approvals[rival] == election.approvals[winner]:
+        approved += f" By approvals alone that is a tie, which would go to {theirs}."
     if score is None:
         others = [other for other in _seated(winners) if other != winner]
         return (

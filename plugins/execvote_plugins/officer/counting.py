@@ -1,12 +1,13 @@
 """From an election's files and settings to its count, unless an open term stops it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
 import attrs
 
-from execvote import InputError, Outcomes, Reading
+from execvote import InputError, Reading
 from execvote.host import Registry
 from execvote_plugins.officer import open_terms, rounding, steps
 from execvote_plugins.officer.inputs import read_poll
@@ -39,6 +40,8 @@ def count(
     open_terms.require_accepted_winners(counted)
     doubts = [
         *open_terms.undeclared_option(counted),
+        *([] if reading.details.get("draft") else open_terms.twin_winners(counted)),
+        *_hidden_by_format(files, settings, reading, registry),
         *rounding.doubts(counted, getattr(reading, "rounding", Fraction(0))),
     ]
     if any(map(has_election_tables, filter(Path.is_file, files))):  # its reading checks no twins
@@ -66,6 +69,22 @@ def _require_needed_flags(
                 raise against_default(key)
 
 
+def _hidden_by_format(
+    files: Sequence[Path], settings: Settings, reading: Reading, registry: Registry
+) -> Iterator[str]:
+    """A doubt if --format counts rows that the file's own format sets aside, such as previews."""
+    options = dict(settings.reading)
+    if options.pop("format", None):
+        with suppress(InputError):
+            own = read_poll(files, options, settings.terms, registry, never_stop=True).reading
+            if _rows_set_aside(own) > _rows_set_aside(reading):
+                yield f'--format counts rows that "{own.format}" sets aside. Leave the flag out.'
+
+
+def _rows_set_aside(reading: Reading) -> int:
+    return sum(len(entry["rows"]) for entry in reading.details.get("set_aside", ()))
+
+
 def _with_rule(poll: Poll, settings: Settings, registry: Registry) -> Poll:
     """Unequal power leaves the rule open. With equal power, the default is part of the terms."""
     terms = poll.terms
@@ -82,22 +101,3 @@ def _with_rule(poll: Poll, settings: Settings, registry: Registry) -> Poll:
     return (
         attrs.evolve(poll, terms=attrs.evolve(terms, added=added)) if terms.added != added else poll
     )
-
-
-def outcomes(counted: Step, registry: Registry, seconds: float) -> Outcomes:
-    """The winners under each way to break the count's ties, its own first."""
-    found = Outcomes([dict(counted.winners)])
-    found.complete = not any(recount.had_tie for recount in counted.recounts)
-    # Other winners would change what a later stage starts from, or which seats are re-opened.
-    may_reopen = counted.election.slate.one_office_each and any(counted.poll.rejections.values())
-    for stage in counted.stages:
-        context = attrs.evolve(stage.context(), seconds=seconds)
-        own = registry.ask(
-            "execvote_outcomes", rule=stage.rule, election=stage.election, context=context
-        )
-        if stage is counted.stages[-1] and not may_reopen:
-            found += [found[0] | stage.allocation(winners) for winners in own[1:]]
-        elif own[1:]:
-            found.complete = False
-        found.complete &= own.complete
-    return found

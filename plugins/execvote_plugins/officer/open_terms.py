@@ -6,11 +6,12 @@ from typing import Any
 import attrs
 
 from execvote import Candidate, InputError, Reading, Slate
-from execvote.host import fold
+from execvote.host import fold, toml_value
 from execvote_plugins.officer import steps
 from execvote_plugins.officer.stages import PAPERS_RULE, elected
 from execvote_plugins.officer.steps import Step
-from execvote_plugins.officer.terms import unopposed
+from execvote_plugins.officer.terms import Terms
+from execvote_plugins.toolkit.ballots.names import near_twins, twin_nominees
 from execvote_plugins.toolkit.ballots.stops import Stop, unexplained
 
 POWER = Stop(
@@ -22,13 +23,14 @@ SEED = Stop(
 )
 _REOPEN = [{"reopen_decides": "seats"}, {"reopen_decides": "winners"}]
 _UNOPPOSED = [{"unopposed": "declare"}, {"unopposed": "count"}]
+_ONE_EACH = [{"one_office_each": True}, {"one_office_each": False}]
 
 
-def before_the_vote(slate: Slate, values: Mapping[str, Any]) -> Iterator[Stop]:
+def before_the_vote(slate: Slate, terms: Terms, values: Mapping[str, Any]) -> Iterator[Stop]:
     """Each term that `values` leave open, and that may stop a count of `slate`."""
     if len({office.power for office in slate.declared}) > 1 and "rule" not in values:
         yield POWER
-    if offices := [] if "unopposed" in values else unopposed(slate):
+    if offices := [] if "unopposed" in values else terms.unopposed(slate):
         cause = f'"{offices[0]}" is unopposed. Declare it outside the joint count, or count it.'
         yield Stop(cause, _UNOPPOSED)
     if "keep" not in values:
@@ -42,14 +44,21 @@ def before_the_vote(slate: Slate, values: Mapping[str, Any]) -> Iterator[Stop]:
         )
     if values.get("tie_break") == "lot" and "seed" not in values:
         yield Stop("The lot has no seed. Draw one in public after the close, and give --seed.")
-    names = [fold(name) for _, name in slate.columns]
+    names = [name for _, name in slate.columns]
     one_each = values.get("one_office_each", slate.one_office_each)
-    if one_each is None and len(set(names)) < len(names):
+    yield from (Stop(cause, acceptable=True) for cause in twin_nominees(slate, one_each))
+    if one_each is None and (len(set(map(fold, names))) < len(names) or near_twins(names)):
         yield Stop(
-            "A name stands for several offices. If it wins two, one_office_each says whether it "
-            "is one person, who may hold only one.",
-            [{"one_office_each": True}, {"one_office_each": False}],
+            "A name, or nearly the same, stands twice. If it wins two offices, one_office_each "
+            "says whether it is one person, who may hold only one.",
+            _ONE_EACH,
         )
+
+
+def with_choices(stop: Stop) -> str:
+    """An open term, with each line of a terms file that would settle it."""
+    lines = [f"{k} = {toml_value(v)}" for choice in stop.choices for k, v in choice.items()]
+    return f"{stop.cause} Choose {' or '.join(lines)}." if lines else stop.cause
 
 
 def stop_for(stop: Stop) -> InputError:
@@ -57,6 +66,25 @@ def stop_for(stop: Stop) -> InputError:
     flags = (f"--{k.replace('_', '-')} {v}" for choice in stop.choices for k, v in choice.items())
     term = next(iter(stop.choices[0]))
     return InputError(f"{stop.cause} Settle the term {term}: give {' or '.join(flags)}.")
+
+
+def require_same_successors(step: Step, by_power: Step) -> None:
+    """Stop a replacement by a rule that ignores power, if one that heeds it elects others."""
+    if step.winners != by_power.winners:
+        cause = f"The count's rule cannot resume, and {PAPERS_RULE} ignores the offices' power."
+        choices = [{"rule": each.rule.name} for each in (by_power, step)]
+        raise stop_for(Stop(f"{cause} That changes who is elected.", choices))
+
+
+def twin_winners(count: Step) -> Iterator[str]:
+    """A doubt for each two winners who may be one person, while one_office_each is open."""
+    names = {fold(name): name for name in count.winners.values() if name}
+    if count.election.slate.one_office_each is None:
+        for first, second in near_twins(list(names.values())):
+            yield (
+                f'The winners "{first}" and "{second}" are spelt almost alike. If they are one '
+                "person, correct the list; if a person may win twice, give --no-one-office-each."
+            )
 
 
 def require_accepted_winners(step: Step) -> None:
@@ -76,7 +104,7 @@ def require_accepted_winners(step: Step) -> None:
 def require_unopposed_settled(count: Step, seconds: float) -> None:
     """Stop a count without terms if declaring its unopposed offices would change a winner."""
     poll, slate = count.poll, count.election.slate
-    if poll.terms.term("unopposed") is None and (offices := unopposed(slate)):
+    if poll.terms.term("unopposed") is None and (offices := poll.terms.unopposed(slate)):
         terms = attrs.evolve(poll.terms, later={"unopposed": "declare"})
         other = steps.count(attrs.evolve(poll, terms=terms), count.rule, count.seed, seconds)
         if elected(slate, other.winners) != elected(slate, count.winners):

@@ -1,5 +1,6 @@
 """The record of a count: all that an auditor needs to redo it. See docs/count-records.md."""
 
+import secrets
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -17,10 +18,13 @@ from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.officer.terms import Terms
 from execvote_plugins.toolkit import election_file
+from execvote_plugins.toolkit.ballots.ticks import TICKS
 from execvote_plugins.toolkit.ballots.turnout import Turnout
 
 FEW = 5
-"""A weight is rare if fewer ballots share it."""
+"""A sum may show the marks of a kind of voter with fewer ballots than this."""
+NOT_KEPT = "(not kept)"
+"""It stands for a word of --tick that a voter may have typed."""
 
 
 @attrs.frozen
@@ -86,9 +90,13 @@ class Weights:
 
 @attrs.frozen(slots=False)
 class Record:
-    """A record as its file has it. `winners`, `count` and `replacements` are what it claims."""
+    """A record as its file has it. `winners`, `count` and `replacements` are what it claims.
+
+    The secret `salt` keeps anyone from trying guesses at the ballots against the record's hash.
+    """
 
     title: str
+    salt: str
     winners: dict[str, Any]
     settings: RuleSettings
     files: list[InputFile]
@@ -124,7 +132,7 @@ class Record:
             stored = self.terms
             content = stored.content and terms_file.checked(stored.content)
             withdrawn = tuple(Candidate(*pair) for pair in stored.withdrawn_later)
-            terms = Terms(content, withdrawn, tuple(stored.added), stored.later)
+            terms = Terms(content, withdrawn, tuple(stored.added), stored.later, self.input.lenient)
         with located("weights"):
             unit = exact(self.weights.unit) if self.weights else None
             if unit is not None and unit != Fraction(1, unit.denominator):
@@ -165,9 +173,10 @@ def new_record(
     rare = len(sharing) > 1 and (min(sharing) < FEW or bool(terms.electorates))
     return Record(
         title=title,
+        salt=secrets.token_hex(16),
         settings=RuleSettings(rule.name, dict(rule.options), package, rule.tie_break, count.seed),
         files=source.describe(files, options, companions, folder),
-        input=Input(reading.format, _kept_options(options, reading), read_as, lenient=False),
+        input=Input(reading.format, _kept_options(options, reading, terms), read_as, lenient=False),
         accepted=Accepted(options["accept"], stops, []) if stops else None,
         turnout=poll.turnout and poll.turnout.to_json(),
         weights=None if poll.votes.unit is None else Weights(str(poll.votes.unit), rare),
@@ -184,7 +193,7 @@ def new_record(
     )
 
 
-def _kept_options(options: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+def _kept_options(options: Mapping[str, Any], reading: Reading, terms: Terms) -> dict[str, Any]:
     """A guessed encoding is kept as if it had been given, since a later guess may differ."""
     guessed = reading.details.get("encodings", {})
     # A guess for one of several lists is no guess for the others.
@@ -195,6 +204,9 @@ def _kept_options(options: Mapping[str, Any], reading: Reading) -> dict[str, Any
         single.discard("roll_encoding")
     left_out = (*UNRECORDED, *FILE_OPTIONS, "accept")
     kept = {key: value for key, value in options.items() if fold(key) not in left_out}
+    if "tick" in kept and "tick" not in terms.content:
+        words = source.several(kept["tick"])
+        kept["tick"] = [w if len(w) == 1 or fold(w) in TICKS else NOT_KEPT for w in words]
     return kept | {key: guessed[key] for key in sorted(single)}
 
 

@@ -1,6 +1,7 @@
 """A record as JSON: written in one version, and read from each."""
 
 import json
+import secrets
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -21,7 +22,7 @@ _LEGEND = "voters: their approved candidates, counted from 1, with | between the
 
 
 def encode(record: Record) -> bytes:
-    """The file. The same record always gives the same bytes."""
+    """The record's file."""
     front = {"kind": KIND, "version": VERSION, **attrs.asdict(attrs.evolve(record, ballots=[]))}
     del front["ballots"]
     front["legend"] = _LEGEND
@@ -101,6 +102,7 @@ def _migrated(old: dict[str, Any]) -> dict[str, Any]:
     accepted, unit = old.get("accepted"), old.pop("weight_unit", None)
     no_terms = attrs.asdict(StoredTerms(None, {}, [], [], {}))
     return old | {
+        "salt": secrets.token_hex(16),
         "files": files,
         "input": old["input"] | {"read_as": [], "lenient": True},
         "accepted": accepted and accepted | {"stops": len(accepted["doubts"])},

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
-from execvote import Context, ExecvoteError, OutOfTime, PluginError, Verdict, Witness
+from execvote import Context, ExecvoteError, Outcomes, OutOfTime, PluginError, Verdict, Witness
 from execvote.host import DefaultLimit, Registry
 from execvote_plugins.officer import comparison, ties, wording
 from execvote_plugins.officer.stages import Stage
@@ -103,6 +103,25 @@ def review(count: Step, registry: Registry, seconds: float | None = None) -> Rev
     )
     fairness, axiom = judge(AXIOM), _POWER_AXIOMS.get(joint.election.power_setting)
     return Review(tied, compared, fairness, judge(axiom) if axiom else None, warnings, errors)
+
+
+def outcomes(counted: Step, registry: Registry, seconds: float) -> Outcomes:
+    """The winners under each way to break the count's ties, its own first."""
+    found = Outcomes([dict(counted.winners)])
+    found.complete = not any(recount.had_tie for recount in counted.recounts)
+    # Other winners would change what a later stage starts from, or which seats are re-opened.
+    may_reopen = counted.election.slate.one_office_each and any(counted.poll.rejections.values())
+    for stage in counted.stages:
+        context = attrs.evolve(stage.context(), seconds=seconds)
+        own = registry.ask(
+            "execvote_outcomes", rule=stage.rule, election=stage.election, context=context
+        )
+        if stage is counted.stages[-1] and not may_reopen:
+            found += [found[0] | stage.allocation(winners) for winners in own[1:]]
+        elif own[1:]:
+            found.complete = False
+        found.complete &= own.complete
+    return found
 
 
 def remedy(count: Step, fairness: Fairness) -> str:

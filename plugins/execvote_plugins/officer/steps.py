@@ -10,6 +10,8 @@ from execvote.host import Choice, Registry, fold, match
 from execvote_plugins.officer.poll import Poll, part_of
 from execvote_plugins.officer.stages import PAPERS_RULE, Stage, elected, resumes, run
 
+POWER_RULE = "greedy-power-pav"
+
 
 class Recount(NamedTuple):
     """A count that was given up, since its winners `lowered` the seats to fill of some offices."""
@@ -106,10 +108,12 @@ def replacement(
     seconds: float,
     one_office_each: bool | None = None,
     reopen_decides: str | None = None,
+    stand_in: str | None = None,
 ) -> Step:
     """Strike the winners of `seats` from every ballot, keep all others, and fill those seats.
 
     `one_office_each` and `reopen_decides` settle what the count left open, from this step on.
+    `stand_in` names the rule that takes over from one that cannot resume.
     """
     last, rule = steps[-1], steps[0].rule
     for seat in seats:
@@ -117,7 +121,10 @@ def replacement(
             raise InputError(f'"{seat}" is vacant, so there is no winner to strike.')
     leaving = tuple(Candidate(s, name) for s, name in last.winners.items() if name and s in seats)
     if not resumes(rule):
-        rule = registry.choose("rules", PAPERS_RULE, tie_break=rule.tie_break)
+        name = match(stand_in or PAPERS_RULE, (PAPERS_RULE, POWER_RULE), "rule")
+        rule = registry.choose("rules", name, tie_break=rule.tie_break)
+    elif stand_in not in (None, rule.name):
+        raise InputError(f"{rule.label} resumes its own count, so {stand_in} cannot take over.")
     start = Step(
         _with_reopen_decides(last.poll, reopen_decides),
         rule,

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +15,7 @@ import attrs
 from execvote import Candidate, InputError, Office, Rule, Slate
 from execvote.host import Choice, Registry, fold, located, match
 from execvote_plugins.officer.stages import PAPERS_RULE, resumes
+from execvote_plugins.officer.terms_schema import ElectionTerms
 
 
 @attrs.frozen(slots=False)
@@ -22,12 +24,14 @@ class Terms:
 
     `withdrawn_later` are the withdrawals of `--withdrawn`, and `added` the keys on which the terms
     are silent but a flag is not. `later` has the values of those flags that `term` is asked for.
+    With `withdrawn_oppose`, as in older records, even a withdrawn nominee makes a contest.
     """
 
     content: Mapping[str, Any] = attrs.field(factory=dict)
     withdrawn_later: tuple[Candidate, ...] = ()
     added: tuple[str, ...] = ()
     later: Mapping[str, str] = attrs.field(factory=dict)
+    withdrawn_oppose: bool = False
 
     def term(self, key: str) -> Any:
         """The value of `key`, whether settled before the vote or after. None if it is open."""
@@ -107,12 +111,29 @@ class Terms:
                         found.add(Candidate(office, match(name, names[office], "nominee")))
         return [candidate for candidate in slate.columns if candidate in found]
 
+    def unopposed(self, slate: Slate) -> list[str]:
+        """The offices with no more nominees than seats, none of whom stands for another office.
+
+        Who has withdrawn in the terms is not on the ballot, and so is no nominee.
+        """
+        gone = [] if self.withdrawn_oppose else Terms(self.content).withdrawn(slate)
+        standing = [candidate for candidate in slate.columns if candidate not in gone]
+        races = Counter(slate.person[candidate] for candidate in standing)
+        nominees = Counter(candidate.office for candidate in standing)
+        shared = {c.office for c in standing if races[slate.person[c]] > 1}
+        return [
+            office.name
+            for office in slate.declared
+            if (nominees[office.name] or len(office.candidates)) <= office.seats
+            and office.name not in shared
+        ]
+
     def declared(self, slate: Slate) -> list[str]:
         """The offices that go to their nominees with no count.
 
         Raises `InputError` if an office is unopposed, and the terms do not say what then happens.
         """
-        offices = unopposed(slate) if self.content or self.later else []
+        offices = self.unopposed(slate) if self.content or self.later else []
         if offices and self.content and self.term("unopposed") is None:
             raise InputError(
                 f'"{offices[0]}" is unopposed, so the terms must say what happens. Add unopposed = '
@@ -121,6 +142,13 @@ class Terms:
                 "After the vote, give --unopposed."
             )
         return offices if self.term("unopposed") == "declare" else []
+
+    def beyond_ballots(self) -> list[str]:
+        """The keys that bear on the winners, but that no file of cleaned ballots holds."""
+        keys = attrs.fields_dict(ElectionTerms).keys() - {"title", "opens", "closes"}
+        usual = {"rule": PAPERS_RULE, "tie_break": "order", "unopposed": "count"}
+        own = [key for key in ("first", "withdrawn") if any(o.get(key) for o in self.offices)]
+        return [k for k, v in self.content.items() if k in keys and v != usual.get(k)] + own
 
     def require_fit(self, rule: Choice[Rule]) -> None:
         """Raise `InputError` if `rule` cannot count under these terms."""
@@ -135,22 +163,6 @@ class Terms:
             return {match(o["name"], slate.seats, "office"): o for o in self.offices}
 
 
-def unopposed(slate: Slate) -> list[str]:
-    """The offices with no more nominees than seats, none of whom stands for another office."""
-    offices_of: dict[object, set[str]] = {}
-    for candidate in slate.columns:
-        offices_of.setdefault(slate.person[candidate], set()).add(candidate.office)
-    return [
-        office.name
-        for office in slate.declared
-        if len(office.candidates) <= office.seats
-        and all(
-            len(offices_of[slate.person[Candidate(office.name, name)]]) == 1
-            for name in office.candidates
-        )
-    ]
-
-
 def chosen_rule(settings: Mapping[str, Any], registry: Registry) -> Choice[Rule]:
     """The rule that the keys `rule`, `set` and `tie_break` of some `settings` name."""
     own = {
@@ -158,3 +170,8 @@ def chosen_rule(settings: Mapping[str, Any], registry: Registry) -> Choice[Rule]
         "tie_break": settings.get("tie_break", "order"),
     }
     return registry.choose("rules", own | settings.get("set", {}))
+
+
+def unopposed(slate: Slate) -> list[str]:
+    """The offices of `slate` that are unopposed if nobody withdraws."""
+    return Terms().unopposed(slate)

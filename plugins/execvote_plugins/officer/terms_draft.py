@@ -10,6 +10,7 @@ import tomli_w
 from execvote import Office, Reading, Slate
 from execvote.host import printable
 from execvote_plugins.officer.open_terms import before_the_vote
+from execvote_plugins.officer.terms import Terms
 from execvote_plugins.officer.terms_file import VERSION
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.stops import Stop
@@ -51,7 +52,7 @@ def drafted(reading: Reading, options: Mapping[str, Any]) -> Draft:
         if kept and office.name not in doubted:
             placed.append(attrs.evolve(office, candidates=kept))
         else:
-            others.append(office)
+            others.append(attrs.evolve(office, candidates=kept or office.candidates))
     keys = {"version": VERSION} | ({"title": t} if (t := reading.election.title) else {})
     keys |= {key: value for key, value in options.items() if key not in _NOT_KEYS}
     if unmarked := [
@@ -65,8 +66,12 @@ def drafted(reading: Reading, options: Mapping[str, Any]) -> Draft:
         keys["one_office_each"] = slate.one_office_each
     offered = {key for stop in stops for choice in stop.choices for key in choice}
     values = keys | dict.fromkeys(offered & {"reopen"})
-    later = before_the_vote(Slate(placed, slate.one_office_each), values) if placed else ()
+    later = before_the_vote(Slate(placed, slate.one_office_each), Terms(), values) if placed else ()
     stops += [stop for stop in later if not any(offered & {*choice} for choice in stop.choices)]
+    stops = list({repr(stop.choices or stop.cause): stop for stop in stops}.values())
+    if others:
+        names_left = quoted([office.name for office in others])
+        stops.append(Stop(f"No choice above puts {names_left} on the ballot: see the last lines."))
     lines = [*_comment(_HEADING), *_entries(keys)]
     if stops:
         lines += ["\n", *_comment(_HOW_TO_CHOOSE)]

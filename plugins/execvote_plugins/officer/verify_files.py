@@ -12,7 +12,7 @@ from execvote.host import Registry
 from execvote_plugins.officer.differences import ballot_difference, slate_difference
 from execvote_plugins.officer.inputs import read_poll
 from execvote_plugins.officer.poll import Poll
-from execvote_plugins.officer.record import Record
+from execvote_plugins.officer.record import NOT_KEPT, Record
 from execvote_plugins.officer.source import (
     FILE_OPTIONS,
     UNRECORDED,
@@ -24,7 +24,7 @@ from execvote_plugins.officer.source import (
 from execvote_plugins.toolkit.ballots.matching import NOT_A_NOMINEE
 
 _NO_OFFICE = ("ids", "bookkeeping")
-_AGAIN = "The count had --alias or --blank, whose text no record holds. Give them again."
+_AGAIN = "The count had --alias, --blank or --tick, whose text no record holds. Give them again."
 _ELECTION_OPTIONS = ("seats", "power", "one_office_each")
 # What says how the original's bytes were laid out, which a copy need not share.
 _LAYOUT_OPTIONS = ("format", "encoding", "separator", "joined_by", "sheet", "header_row")
@@ -85,6 +85,8 @@ def compare(
             f"Name it with --{key.replace('_', '-')}."
         )
     lacks_flags = record.input.read_as and given.keys().isdisjoint(UNRECORDED)
+    if NOT_KEPT in several(options.get("tick", [])):
+        raise InputError(_AGAIN)
     as_counted = original and not (other or lacks_flags) and _same_flags(record, given, registry)
     changed = [Path(file.name).name for file in other]
     result = Comparison(ballots[0].sha256 if ballots else None, changed, warnings)

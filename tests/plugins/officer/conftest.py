@@ -21,6 +21,14 @@ def toy_record(cli):
 
 
 @pytest.fixture
+def unsalted():
+    """A record's lines, but for its salt."""
+    return lambda path: [
+        line for line in Path(path).read_bytes().splitlines() if b'"salt"' not in line
+    ]
+
+
+@pytest.fixture
 def edit():
     """Change a record's content in place, with a function."""
 

@@ -142,7 +142,7 @@ def test_a_damaged_turnout_is_bad_input(cli, edit, key):
     assert (ran.status, "damaged or was edited" in ran.err) == (2, True)
 
 
-def test_a_folder_can_move_whole(cli, tmp_path):
+def test_a_folder_can_move_whole(cli, tmp_path, unsalted):
     cli(*COUNT, "--save", "r.json")
     (moved := tmp_path / "moved").mkdir()
     for path in list(tmp_path.glob("*.*")):
@@ -150,7 +150,7 @@ def test_a_folder_can_move_whole(cli, tmp_path):
     assert cli("verify", "moved/r.json", "moved/online.csv").status == 0
     again = [f"moved/{part}" if "." in part else part for part in COUNT]
     cli(*again, "--save", "moved/again.json")
-    assert (moved / "again.json").read_bytes() == (moved / "r.json").read_bytes()
+    assert unsalted(moved / "again.json") == unsalted(moved / "r.json")
 
 
 @pytest.mark.parametrize(

@@ -80,9 +80,6 @@ def test_the_result_shows_what_the_terms_did(count):
         assert fingerprint in text(page)
     assert "Cy (withdrawn) 1.5 Nobody 0" in text("r.html", "approvals")
     assert "Chair Ada 0 3 1 + 1/2 1.50" in text("r.html", "hand-count")
-    for name in "online.csv", "lists/paper.csv", "lists/roll.csv":
-        digest = hashlib.sha256(Path(name).read_bytes()).hexdigest()
-        assert f"{Path(name).name} {digest}" in text("r.html", "checking")
 
 
 def test_no_page_names_a_folder_or_a_voter(cli, count, write, tmp_path):
@@ -204,7 +201,7 @@ def test_the_pages_are_made_before_the_folder_is_locked(count, monkeypatch):
 def test_another_rules_page_does_not_pass_for_a_hand_count(cli):
     cli("count", TOY, "--rule", "phragmen", "--save", "r", "--report", "r.html")
     text = " ".join(Path("r.html").read_text().split())
-    assert "Steps 4 to 8 below are greedy-pav’s" in text
+    assert 'id="hand-count"' not in text
     assert (text.count('class="round keep"'), text.count('<table class="sheet')) == (3, 0)
     cli("replace", "r", "--office", "o2", "--report", "r.html")
     assert Path("r.html").read_text().count('<table class="sheet') == 1

@@ -16,13 +16,13 @@ from tests.support import ELECTIONS, random_election
 RELEASED = Path(__file__).with_name("record-version-1.json")
 
 
-def test_it_has_the_inputs_hash_and_the_same_bytes_each_time(cli, toy_record):
+def test_it_has_the_inputs_hash_and_the_same_lines_each_time(cli, toy_record, unsalted):
     digest = hashlib.sha256((ELECTIONS / "toy.toml").read_bytes()).hexdigest()
     assert toy_record.read_text().count(digest) == 1
     assert json.loads(toy_record.read_text())["turnout"]["counted"] == 3
     again = cli("count", ELECTIONS / "toy.toml", "--save", "again.json", "--json").json
-    assert Path("again.json").read_bytes() == toy_record.read_bytes()
-    assert again["record_sha256"] == hashlib.sha256(toy_record.read_bytes()).hexdigest()
+    assert unsalted("again.json") == unsalted(toy_record)
+    assert again["record_sha256"] == hashlib.sha256(Path("again.json").read_bytes()).hexdigest()
 
 
 def test_a_record_of_version_1_stays_valid(cli):
@@ -111,7 +111,7 @@ def test_no_single_edit_crashes_or_passes_with_another_result(cli, toy_record):
                 passed.add([*parents, key][0] if parents[:1] != ["election"] else key)
     # Only what no result depends on, and a default that is left out, can change unnoticed.
     unnoticed = {"title", "settings", "replacements", "version", "legend"}
-    assert passed == unnoticed | {"files", "input", "turnout"}  # the files of the count show these
+    assert passed == unnoticed | {"salt"} | {"files", "input", "turnout"}  # the files show these
 
 
 @pytest.mark.parametrize(

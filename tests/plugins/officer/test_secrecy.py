@@ -48,12 +48,6 @@ def test_with_a_rare_weight_the_pages_depend_on_nothing_but_winners_and_turnout(
     assert "Ada" in first[0]
 
 
-def test_with_a_rare_weight_no_page_has_an_inputs_hash(cli, pages):
-    pages(["1,Ada,Di"] * 5 + ["2,Ben,Di"])
-    digest = cli("verify", "r.json", "--json").json["input"]["sha256"]
-    assert digest not in Path("r.html").read_text("utf-8") + Path("d.html").read_text("utf-8")
-
-
 @pytest.mark.parametrize(("heavy", "shown"), [(0, True), (4, False), (5, True)])
 def test_weights_that_enough_ballots_share_keep_their_figures(pages, heavy, shown):
     result = pages(["1,Ada,Di"] * 50 + ["1,Ben,Di"] + ["2,Ben,Ed"] * heavy)[0]

@@ -47,7 +47,7 @@ def test_the_order_of_rows_shows_only_in_the_hash(save):
     header, *rows = TABLE.splitlines(keepends=True)
     records = [save(text, "--overwrite") for text in (TABLE, header + "".join(reversed(rows)))]
     assert records[0]["files"][0].pop("sha256") != records[1]["files"][0].pop("sha256")
-    assert records[0] == records[1]
+    assert records[0] | {"salt": ""} == records[1] | {"salt": ""}
 
 
 @pytest.mark.parametrize("flag", ["--save", "--report"])

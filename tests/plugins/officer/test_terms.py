@@ -113,18 +113,19 @@ def test_three_ballots_of_300_members_elect_nobody(count, cli, write):
     assert "The quorum of 100 ballots is not met" in cli("verify", "r", "b.csv").text
 
 
-def test_two_winners_are_replaced_together_in_either_order(count, cli):
+def test_two_winners_are_replaced_together_in_either_order(count, cli, unsalted):
     records = []
     for offices in ("Chair", "Secretary"), ("Secretary", "Chair"):
         count(TWO_SIDES, OFFICES, "--save=r", "--overwrite")
         ran = cli("replace", "r", *(f"--office={office}" for office in offices), "--json")
         assert winners(ran) == ["Ben", "Cleo"]
         assert cli("verify", "r").status == 0
-        records.append(Path("r").read_bytes())
+        records.append(unsalted("r"))
     assert records[0] == records[1]
+    before = Path("r").read_bytes()
     for flags in ["--office=Secretary", "--winner=Ben"], ["--office=chair"]:
         assert cli("replace", "r", "--office=Chair", *flags).status == 2
-    assert Path("r").read_bytes() == records[0]
+    assert Path("r").read_bytes() == before
 
 
 def test_a_vacancy_has_its_true_reason(count, cli):
@@ -218,7 +219,7 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_layout(count):
 def test_the_fingerprint_of_released_terms_stays(count):
     terms = """title = " T "\nquorum = "50"\nkeep = "ALL"\npower = ["chair=0.5"]
         withdrawn = ["Chair=Ben"]\nrule = { name = "greedy-thiele", step = 2 }\n"""
-    ran = count(TWO_SIDES, terms + REOPEN + OFFICES, "--json")
+    ran = count(TWO_SIDES, terms + REOPEN + OFFICES, "--unopposed=count", "--json")
     assert (
         ran.json["fingerprint"]
         == "f50d51314e1771867a8ab4c5411acecf3d33836b3bee29900b7c45218bc13866"

@@ -1,7 +1,7 @@
 """The pages on a finished count: the result for the members, and the declaration to sign.
 
-Nothing on them comes from a single row of a ballot file, and they name no folder. Where a weight is
-rare, they have no figure that depends on weights.
+Nothing on them comes from a single row of a ballot file, and they name no folder. They have no hash
+of an input, against which guesses at a small file could be tried.
 """
 
 import hashlib
@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 import attrs
 
 from execvote import Candidate
+from execvote.host import fold
 from execvote_plugins.officer import effects, explain, source, wording
 from execvote_plugins.officer.pages.rendering import render
 from execvote_plugins.officer.pages.rounds import round_views
 from execvote_plugins.officer.procedure import Method, lot_order, procedure
-from execvote_plugins.officer.record import Record
+from execvote_plugins.officer.record import FEW, Record
 from execvote_plugins.officer.review import Review
 from execvote_plugins.officer.stages import PAPERS_RULE
 from execvote_plugins.officer.steps import Step
@@ -47,11 +48,10 @@ def result_page(
     count, last = steps[0], steps[-1]
     election, options = count.election, source.without_folders(record.options)
     values: dict[str, Any] = {
-        "read_as": [read_as_text(attrs.asdict(entry)) for entry in record.input.read_as],
         "rule_options": source.without_folders(count.rule.options),
         "flags": as_flags(options),
     }
-    if _has_rare_weight(record):
+    if _why_withheld(record):
         return _render("result.html", record, steps, review, record_sha256, **values)
     rule, texts = as_reweighting(count.rule.plugin), explain.round_texts(count, review)
     method = Method(
@@ -92,14 +92,25 @@ def is_own_page(path: Path, kind: str, record: Record, record_sha256: str) -> bo
 
 
 def _count_mark(record: Record) -> str:
-    """What tells this count from others, and stays through replacements. It is no sum of votes."""
-    hashes, settings = [file.sha256 for file in record.files], attrs.asdict(record.settings)
-    facts = [hashes, settings, record.input.options, record.terms.fingerprint, record.election]
-    return hashlib.sha256(dumps(facts).encode(errors="backslashreplace")).hexdigest()
+    """What tells this count from all others, and stays through replacements."""
+    return hashlib.sha256(record.salt.encode(errors="backslashreplace")).hexdigest()
 
 
-def _has_rare_weight(record: Record) -> bool:
-    return record.weights is not None and record.weights.rare
+def _why_withheld(record: Record) -> str:
+    """Why the pages may have no figure and no loser's name. It is empty if they may."""
+    poll, shows = record.poll, "so a sum could show how one of them voted."
+    if record.weights and record.weights.rare:
+        return f"Ballots count by weight, and few members share some weights, {shows}"
+    for office in map(fold, poll.terms.electorates):
+        own = [fold(column.office) == office for column in poll.cast.slate.columns]
+        voters = int(poll.cast.counts[poll.cast.marks[:, own].any(axis=1)].sum())
+        inside = voters * poll.ballots // poll.cast.voters  # any weights are all equal
+        if inside < FEW or 0 < poll.ballots - inside < FEW:
+            return f"Few who voted are inside an office's electorate, or few outside, {shows}"
+    listed = poll.terms.slate or record.options.keys() & {"nominees", "answers"}
+    if record.input.lenient and not (listed or record.input.format == _ELECTION_FILE):
+        return "The candidates were taken from the ballots, so one may be a voter's own words."
+    return ""
 
 
 def _render(
@@ -110,8 +121,8 @@ def _render(
     record_sha256: str | None,
     **values: Any,
 ) -> str:
-    count, last, withheld = steps[0], steps[-1], _has_rare_weight(record)
-    verdicts = [] if withheld else list(filter(None, (review.fairness, review.power)))
+    count, last, withheld = steps[0], steps[-1], _why_withheld(record)
+    verdicts = list(filter(None, (review.fairness, review.power)))
     return render(
         template,
         record.title or "Election result",
@@ -120,6 +131,7 @@ def _render(
         record=record,
         record_sha256=record_sha256,
         count_mark=_count_mark(record),
+        read_as=[read_as_text(attrs.asdict(entry)) for entry in record.input.read_as],
         steps=steps,
         count=count,
         poll=count.poll,
