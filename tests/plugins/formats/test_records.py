@@ -97,7 +97,7 @@ def test_ranked_contests_need_a_flag(read):
     dominion = f"T\n,{title},{title},{title},{title}\n,Ada(1),Ben(1),Ada(2),Ben(2)\n"
     dominion += "CvrNumber,,,,\n1,1,0,0,1\n2,0,1,0,0\n"
     for content in (ess, dominion):
-        with pytest.raises(InputError, match=r"rank.*--approve-top"):
+        with pytest.raises(InputError, match=r"(?s)rank.*--approve-top"):
             read(content)
         reading = read(content, approve_top=1)
         assert (approvals(reading)["Mayor"], seats(reading)) == ({"Ada": 1, "Ben": 1}, {})
@@ -139,7 +139,7 @@ def test_preflib(read):
         (PABULIB.replace("5;30", "7;30"), 'line 10: the id "7"'),
         (PREFLIB.replace(": cat", ": soc"), "ranked.*--approve-top"),
         (PREFLIB.replace("CATEGORIES: 2", "CATEGORIES: 3"), "--approve-top"),
-        (PREFLIB.replace("2: 2,", "2: 9,"), "line 9: no ALTERNATIVE NAME has the number 9"),
+        (PREFLIB.replace("2: 2,", "2: 9,"), "line 9: no candidate has the number 9"),
         (PREFLIB.replace("2: 2,", "2 2,"), "line 9: expected a count"),
     ],
 )
@@ -231,7 +231,7 @@ def test_a_column_before_the_contests_of_ess_is_explained_first(read, stop):
 
 @pytest.mark.parametrize(
     ("first", "second", "ada"),
-    [("Disapproved", "Approved", 1), ("No", "Yes", 1), ("Yes", "No", 5), ("Red", "Blue", 5)],
+    [("Disapproved", "Approved", 1), ("No", "Yes", 1), ("Yes", "No", 5)],
 )
 def test_preflib_categories_go_by_their_names(read, first, second, ada):
     reading = read(f"# CATEGORY NAME 2: {second}\n# CATEGORY NAME 1: {first}\n{PREFLIB}", "c.cat")

@@ -10,7 +10,7 @@ from execvote_plugins.toolkit.ballots.names import identities, identity, loosely
 from execvote_plugins.toolkit.ballots.options import VoterOptions
 from execvote_plugins.toolkit.ballots.raw import Column, Mask, RawBallots
 from execvote_plugins.toolkit.ballots.roll import Members, Roll
-from execvote_plugins.toolkit.ballots.times import Chronology, Undecided, equal_times
+from execvote_plugins.toolkit.ballots.times import BY_ROWS, Chronology, Undecided
 
 Lists = Sequence[Sequence[Members]]
 """For each file of members, the ways to read it."""
@@ -77,7 +77,7 @@ class Admission:
 
     def _identities(self, cells: Column[str]) -> Column[str]:
         nobody = identity(self._options.anonymous or "")
-        voters = Column(identities(cells.values), cells.codes)
+        voters = identities(cells)
         if nobody:
             voters = voters.map(lambda voter: "" if voter == nobody else voter)
         return voters if self._spelt is str else voters.map(self._spelt)
@@ -112,14 +112,13 @@ class Admission:
         near = near_members(filter(None, self.voters.only(ballots).values), members)
         found = self.voters.where(near.__contains__)
         if len(rows := self._raw.rows[found if garbled is None else found | garbled]):
-            note, encodings = self._log.encoding_choices()
             self._log.stop(
-                f"The voter in {self._log.place(rows)} is nearly, but not quite, on {where}.{note} "
+                f"The voter in {self._log.place(rows)} is nearly, but not quite, on {where}. "
                 "Correct a wrong letter in the list; loose spelling passes over accents, "
                 "punctuation, leading zeros and the order of names.",
-                *encodings,
                 {"spelling": "loose"},
                 {"spelling": "exact"},
+                garbled=True,
             )
 
     def _apply_paper_voters(self, on_paper: Roll) -> None:
@@ -176,7 +175,7 @@ class Admission:
         for group in groups:
             try:
                 if self._differ(rivals := chronology.kept(group)):
-                    raise equal_times()
+                    raise Undecided("the times are equal", BY_ROWS)
             except Undecided as why:
                 rivals = group
                 if self._differ(group):
