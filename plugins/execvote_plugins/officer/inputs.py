@@ -13,7 +13,7 @@ from execvote.host import Choice, Registry, fold, guess_encoding, read_file
 from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.source import several, sha256
 from execvote_plugins.officer.stages import Votes
-from execvote_plugins.officer.terms import Terms, unopposed
+from execvote_plugins.officer.terms import Terms
 from execvote_plugins.toolkit.ballots.cleaning import CleanReading
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog, unmarked
@@ -88,7 +88,7 @@ def _declaration(terms: Terms, options: Mapping[str, Any]) -> Declaration:
     return Declaration(
         slate=slate,
         binding=slate is not None,
-        unvoted=unopposed(slate) if slate and terms.term("unopposed") == "declare" else (),
+        unvoted=terms.unopposed(slate) if slate and terms.term("unopposed") == "declare" else (),
         reopen=terms.reopen,
         weight_column=terms.weight_column,
         limits=terms.limits,

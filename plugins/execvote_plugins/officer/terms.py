@@ -170,8 +170,3 @@ def chosen_rule(settings: Mapping[str, Any], registry: Registry) -> Choice[Rule]
         "tie_break": settings.get("tie_break", "order"),
     }
     return registry.choose("rules", own | settings.get("set", {}))
-
-
-def unopposed(slate: Slate) -> list[str]:
-    """The offices of `slate` that are unopposed if nobody withdraws."""
-    return Terms().unopposed(slate)

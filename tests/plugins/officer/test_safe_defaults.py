@@ -173,3 +173,66 @@ def test_convert_drops_no_term_that_bears_on_the_winners(cli, count, terms, stat
 def test_the_declaration_says_how_many_marks_were_read_as_none(count):
     count("Chair\nAnn\nNobody\nNobody\n", CHAIR, "--blank=Nobody", *OUTPUTS)
     assert "as no mark: 2 marks" in read("d.html")
+
+
+@pytest.mark.parametrize(
+    ("member", "weight", "winner"),
+    [("g", 1, None), ("d", 20, None), ("g", 20, "Bob"), ("d", 1, "Ann")],
+)
+def test_a_paper_ballot_weighs_what_its_voter_does(count, write, member, weight, winner):
+    write("roll.csv", "Email,Votes\na@x.org,1\nb@x.org,1\nd@x.org,1\ng@x.org,20\n")
+    paper = "--paper", write("p.csv", f"id,Votes,Chair\n1,{weight},Bob\n")
+    voters = "--paper-voters", write("v.txt", f"{member}@x.org\n")
+    terms = f'roll = "roll.csv"\nweight_column = "Votes"\n{CHAIR}'
+    ran = count("Email,Chair\na@x.org,Ann\nb@x.org,Ann\n", terms, *paper, *voters)
+    assert winners(ran) == [winner] if winner else ran.status == 2
+
+
+@pytest.mark.parametrize("keep", ["", 'keep = "last"\n'])
+def test_ignoring_the_voters_hides_no_repeat(count, keep):
+    rows = "Al,a@x.org,Ann\nBe,b@x.org,Ann\nCe,c@x.org,Bob\nCee,c@x.org,Bob\nC X,c@x.org,Bob\n"
+    ballots = f"Name,Email,Chair\n{rows}"
+    assert count(ballots, keep + CHAIR, "--ignore=Email").status == 2
+    flags = "--ignore=Email", "--voter-column=Email", "--keep=last"
+    assert winners(count(ballots, keep + CHAIR, *flags)) == ["Ann"]
+    assert count("Name,Chair\nAl,Ann\nCe,Bob\nCe,Bob\n", CHAIR, "--ignore=Name").status == 2
+
+
+def test_ignoring_the_times_does_not_change_which_ballot_is_last(count):
+    ballots = "Timestamp,Email,Chair\n2027-03-02 11:00,a@x.org,Ann\n2027-03-02 10:00,a@x.org,Bob\n"
+    assert winners(count(ballots, f'keep = "last"\n{CHAIR}', "--ignore=Timestamp")) == ["Ann"]
+
+
+@pytest.mark.parametrize(
+    ("title", "voter"), [("Email", "c@x.org"), ("Name", "Ce"), ("Member no", 7)]
+)
+def test_ballots_that_name_their_voters_are_no_paper_ballots(cli, write, title, voter):
+    paper = write("p.csv", f"{title},Chair\n{voter},Bob\n")
+    ran = cli("count", "--paper", paper, "--terms", write("t.toml", f"version = 1\n{CHAIR}"))
+    assert (ran.status, title in ran.err) == (2, True)
+
+
+def test_one_voter_under_three_spellings_counts_once(count):
+    ballots = 'Name,Chair\nAl Ray,Ann\nBe Fox,Ann\nZoë Park,Bob\nZoe Park,Bob\n"Park, Zoe",Bob\n'
+    terms = f'keep = "last"\n{CHAIR}'
+    assert count(ballots, terms).status == 2
+    assert winners(count(ballots, terms, "--read=spelling=loose")) == ["Ann"]
+    assert winners(count(ballots, terms, "--read=spelling=exact")) == ["Bob"]
+
+
+def test_overlapping_exports_do_not_count_twice(count, write):
+    header, early, late = (
+        "Timestamp,Chair\n",
+        "2027-03-02 10:01:00,Bob\n",
+        "2027-03-02 10:03:00,Ann\n",
+    )
+    assert count(header + early, CHAIR, write("c.csv", header + early + late)).status == 2
+    assert count(header + early, CHAIR, write("c.csv", header + late)).json["voters"] == 2
+
+
+def test_the_option_to_reopen_does_not_make_two_offices_of_a_draft_one(cli, write):
+    option = "Re-open nominations"
+    trial = write("trial.csv", f"Chair,Clerk\nAnn;Bob;{option},Cy;Ann;{option}\nAnn,Cy\n")
+    assert cli("terms", trial, "--out=t.toml").status == 0
+    assert len(cli("ballot", "--terms=t.toml", "--json").json["offices"]) == 2
+    assert read("t.toml").count("# reopen = ") == 1

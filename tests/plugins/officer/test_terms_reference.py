@@ -73,7 +73,7 @@ def random_case(seed):
     paper_voters = rng.sample(members[1:], rng.choice([0, 0, 2, 4]))
     on_paper = weighted and rng.random() < 0.5
     office = rng.choice(terms["offices"])
-    return {
+    case = {
         "terms": terms,
         "signed": [ballot(voter, weighted and not on_roll) for voter in voters],
         "paper": [ballot(None, on_paper) for _ in paper_voters[rng.randint(0, 1) :]],
@@ -81,6 +81,10 @@ def random_case(seed):
         "paper_voters": paper_voters,
         "withdrawn": [(office["name"], office["candidates"][0])] * (rng.random() < 0.15),
     }
+    if on_roll:
+        pairs = zip(case["paper"], paper_voters, strict=False)
+        case["paper"] = [own._replace(weight=roll[voter]) for own, voter in pairs]
+    return case
 
 
 def write_table(name, rows, rng):

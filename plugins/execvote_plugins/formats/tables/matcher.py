@@ -105,7 +105,7 @@ class _Matcher:
         """The columns of each office that is counted. All others are left out, or are stops."""
         columns, options = self.columns, self.options
         ignored = named(options.ignore, columns.headings)
-        columns.take(ignored, "--ignore")
+        columns.ignore(ignored)
         columns.take_declared(self.declared)
         offices = best_parts((part for part in parts if part.place in columns.free), columns)
         self._stop_for_ignored([part for part in parts if part.place in ignored], offices)

@@ -11,7 +11,13 @@ from execvote import Election, InputError, Office, Reading, Slate
 from execvote.host import fold, require_size
 from execvote_plugins.toolkit.ballots import electorates, limits, matching, paper, weights
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.joining import JointLog, RawFile, joined, name_voters
+from execvote_plugins.toolkit.ballots.joining import (
+    JointLog,
+    RawFile,
+    check_overlap,
+    joined,
+    name_voters,
+)
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
 from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots, natural_order
@@ -28,8 +34,7 @@ class CleanReading(Reading):
     """A reading with its `turnout`, and the `stops` that were passed over.
 
     With weights, each voter of the election is one `weight_unit`, and `ballots_by_weight` has the
-    number of ballots with each number of units, in the electorate where they are fewest. Rounding
-    changed the weights by `rounding` in all.
+    number of ballots with each number of units. Rounding changed the weights by `rounding` in all.
     """
 
     turnout: Turnout
@@ -56,9 +61,9 @@ def clean(
         _check_quorum(quorum - counted, files, log)
     matching.read_as_declared(raw, options, declared, log)
     had_marks, draft = _marked(raw), any(contest.candidates is None for contest in raw.contests)
-    restricted = electorates.strike_outsiders(raw, admission, declared, log)
+    electorates.strike_outsiders(raw, admission, declared, log)
     matching.match_names(raw, options, declared, log)
-    unit, by_weight, rounding = weights.weigh(raw, log, restricted)
+    unit, by_weight, rounding = weights.weigh(raw, log)
     _require_explained(raw, options, declared, log, draft=draft)
     own = {fold(office): most for office, most in declared.limits.items()}
     free = declared.reopen and fold(declared.reopen)
@@ -91,6 +96,8 @@ def _admitted(
     signed = [file for file in files if not file.paper]
     piles = [file.raw for file in files if file.paper]
     name_voters(signed, about_voters, log, has_list=bool(rolls or on_paper))
+    check_overlap(signed, log)
+    paper.check_secret(files, log)
     for file in signed:
         set_aside_untimely(file.raw, about_voters, declared, log)
     raw = joined([file.raw for file in signed]) if signed else RawBallots(np.arange(0), [])
@@ -109,8 +116,7 @@ def _admitted(
         log.notes.append(
             f"The weights are {quoted([title])} of the {'roll' if by_voter else 'ballots'}."
         )
-        if any(pile.weights is None for pile in piles):
-            paper.check_weights(title, admission, log)
+        paper.check_weights(title, piles, admission, log)
     return joined([raw, *piles] if signed else piles), admission
 
 

@@ -181,15 +181,18 @@ def _stop_for_twins(contest: Contest, names: list[str], log: ReadingLog) -> None
 
 def _stop_for_shared_names(lists: list[Contest], declared: Declaration, log: ReadingLog) -> None:
     """Columns with much the same names may be one office's ranks, or its seats."""
+    persons = [
+        [n for n in contest.candidates or () if not (declared.is_option(n) or is_like_option(n))]
+        for contest in lists
+    ]
     columns_of: dict[str, list[int]] = {}
-    for place, contest in enumerate(lists):
-        for name in contest.candidates or ():
-            if not declared.is_option(name):
-                columns_of.setdefault(fold(name), []).append(place)
+    for place, names in enumerate(persons):
+        for name in names:
+            columns_of.setdefault(fold(name), []).append(place)
     shared = Counter(pair for places in columns_of.values() for pair in pairwise(places))
-    for (left, right), names in sorted(shared.items()):
+    for (left, right), common in sorted(shared.items()):
         first, second = lists[left], lists[right]
-        if 2 * names > max(len(first.candidates or ()), len(second.candidates or ())):
+        if 2 * common > max(len(persons[left]), len(persons[right])):
             log.stop(
                 f"{quoted([first.name])} and {quoted([second.name])} share most of their names. If "
                 "they are two offices, say whether a person may win only one. If they are one, "

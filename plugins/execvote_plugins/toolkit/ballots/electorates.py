@@ -6,19 +6,15 @@ from execvote.host import fold
 from execvote_plugins.toolkit.ballots.declaration import Declaration, Electorate
 from execvote_plugins.toolkit.ballots.limits import void
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots
+from execvote_plugins.toolkit.ballots.raw import RawBallots
 from execvote_plugins.toolkit.ballots.roll import Roll
 from execvote_plugins.toolkit.ballots.voters import Admission
 
 
 def strike_outsiders(
     raw: RawBallots, admission: Admission, declared: Declaration, log: ReadingLog
-) -> list[Mask]:
-    """Strike the marks of those outside an office's electorate. Paper ballots are last in `raw`.
-
-    Returns the ballots of each electorate.
-    """
-    found = []
+) -> None:
+    """Strike the marks of those outside an office's electorate. Paper ballots are last in `raw`."""
     electorates = {fold(office): own for office, own in declared.electorates.items()}
     for contest in raw.contests:
         if not (electorate := electorates.get(fold(contest.name))):
@@ -35,11 +31,9 @@ def strike_outsiders(
                 "not show whose marks to strike. Only its members' papers may have that office.",
                 acceptable=True,
             )
-        found.append(np.pad(inside, (0, len(marked) - len(inside)), constant_values=True))
-        outside = marked & ~found[-1]
+        outside = marked & np.pad(~inside, (0, len(marked) - len(inside)))
         log.strike(raw.rows[outside], contest.name, None, "not in the office's electorate")
         void(contest, outside)
-    return found
 
 
 def _entitled(electorate: Electorate, roll: Roll, place: str, log: ReadingLog) -> set[str]:

@@ -97,6 +97,27 @@ def name_voters(
         )
 
 
+def check_overlap(files: Sequence[RawFile], log: ReadingLog) -> None:
+    """Stop if two files have the same marks at the same time, and no voters to show a repeat."""
+    if len(files) < 2 or all(file.raw.voters for file in files):
+        return
+    first_in: dict[object, str] = {}
+    again = []
+    for name, raw, _, _ in files:
+        contests = sorted(raw.contests, key=lambda contest: fold(contest.name))
+        for times in list(raw.time_columns.values())[:1]:
+            for row in np.flatnonzero(times.where(lambda time: ":" in time)).tolist():
+                ballot = times[row], *(frozenset(contest.answers[row]) for contest in contests)
+                if first_in.setdefault(ballot, name) != name:
+                    again.append(raw.rows[row])
+    if again:
+        log.stop(
+            f"An earlier file has the same time and marks as {log.place(again)}, so ballots may "
+            "count twice. Give only the latest export.",
+            acceptable=True,
+        )
+
+
 def joined(piles: Sequence[RawBallots]) -> RawBallots:
     """`piles` one after another, with the offices of the first."""
     if len(piles) == 1:

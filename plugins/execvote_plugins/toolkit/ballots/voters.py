@@ -1,5 +1,6 @@
 """Whose ballots count: the roll, the members who voted on paper, and voters who voted again."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -66,6 +67,8 @@ class Admission:
             )
         if self.roll and raw.voters:
             self._apply_roll(self.roll, written)
+        elif raw.voters and not self._options.spelling and self._options.keep != "all":
+            self._stop_for_alike()
         if self.paper_voters:
             self._apply_paper_voters(self.paper_voters)
         if raw.voters and (groups := self._repeats()):
@@ -119,6 +122,19 @@ class Admission:
                 {"spelling": "loose"},
                 {"spelling": "exact"},
                 garbled=True,
+            )
+
+    def _stop_for_alike(self) -> None:
+        """Without a roll, stop for voters whom only their spelling tells apart."""
+        voters = set(self.voters.values)
+        if len(set(map(loosely, voters))) < len(voters):
+            spellings = Counter(map(loosely, voters))
+            rows = self._raw.rows[self.voters.where(lambda voter: spellings[loosely(voter)] > 1)]
+            self._log.stop(
+                f"The voters in {self._log.place(rows)} differ only in accents, punctuation, "
+                "leading zeros or the order of names. Loose spelling takes them for repeats.",
+                {"spelling": "loose"},
+                {"spelling": "exact"},
             )
 
     def _apply_paper_voters(self, on_paper: Roll) -> None:

@@ -3,14 +3,14 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from fractions import Fraction
 
 import numpy as np
 
 from execvote import InputError, Reading
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots
+from execvote_plugins.toolkit.ballots.raw import RawBallots
 
 _NUMBER = re.compile(
     r"[0-9]{0,30}[.,]?[0-9]{1,30}([eE][+-]?[0-9]{1,2})?|[0-9]{1,30}/0*[1-9][0-9]{0,30}"
@@ -51,9 +51,7 @@ def one_of(cells: Collection[str] | None) -> str:
     return min(cells or [""])
 
 
-def weigh(
-    raw: RawBallots, log: ReadingLog, electorates: Sequence[Mask]
-) -> tuple[Fraction | None, Counter[int], Fraction]:
+def weigh(raw: RawBallots, log: ReadingLog) -> tuple[Fraction | None, Counter[int], Fraction]:
     """Count each ballot as many units as it weighs, if there are weights.
 
     Returns the weight of one unit, the number of ballots with each number of units, and the sum of
@@ -83,11 +81,7 @@ def weigh(
     for weight, unit, number in zip(weights, units, ballots, strict=True):
         by_weight[unit] += number
         rounding += abs(weight - Fraction(unit, scale)) * number
-    by_ballot = np.array(units, np.int64)[cells.codes]
-    for inside in electorates:  # a weight that many share may be rare among those of one office
-        if len(own := Counter(by_ballot[inside].tolist())) > 1:
-            by_weight.update({unit: min(0, n - by_weight[unit]) for unit, n in own.items()})
-    raw.counts = by_ballot * raw.ballots()
+    raw.counts = np.array(units, np.int64)[cells.codes] * raw.ballots()
     return Fraction(1, scale), by_weight, rounding
 
 
