@@ -151,8 +151,7 @@ def count(
     Example: execvote count ballots.csv --terms terms.toml --save record.json --report result.html
     """
     from execvote_plugins.officer import counting, effects, explain, open_terms, source
-    from execvote_plugins.officer.review import outcomes as outcomes_of
-    from execvote_plugins.officer.review import review
+    from execvote_plugins.officer.review import outcomes_of, review
     from execvote_plugins.officer.settings import settle
 
     files = file or []

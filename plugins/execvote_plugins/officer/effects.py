@@ -1,14 +1,16 @@
-"""What the turnout and the terms did to a count, and why a seat is vacant, in sentences."""
+"""In sentences: what the turnout and the terms did, why a seat is vacant, and who fell short."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
-from execvote import Candidate
+from execvote import Candidate, Witness
 from execvote.host import Terminal, plural
 from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.procedure import electorate_text, period_text
+from execvote_plugins.officer.stages import Stage
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.officer.terms import Terms
-from execvote_plugins.officer.wording import listing, some
+from execvote_plugins.officer.wording import listing, number, some
 from execvote_plugins.toolkit.ballots.turnout import Turnout
 
 
@@ -86,6 +88,33 @@ def recount_texts(step: Step) -> Iterator[str]:
 def vacancy_texts(count: Step) -> list[str]:
     vacant = [] if count.poll.lacks_quorum else [s for s, name in count.winners.items() if not name]
     return [f"{seat} stays vacant: {why_vacant(count, seat)}." for seat in vacant]
+
+
+def remedy(count: Step, rules: list[str]) -> str:
+    """A sentence on what would have avoided a violation."""
+    if count.stages[-1].election.slate.stands_twice:
+        return "No rule guarantees it where a person stands for several offices or seats."
+    if not rules:
+        return "No installed rule guarantees it for this election."
+    proviso = ", if no office is counted first" if count.stages[1:] else ""
+    if len(rules) == 1:
+        return f"The rule {rules[0]} guarantees it{proviso}."
+    return f"The rules {listing(rules)} guarantee it{proviso}."
+
+
+def shortfall_text(joint: Stage, witness: Witness, *, of_power: bool) -> str:
+    """Who got less than their due, in the members' words."""
+    votes, election = joint.votes, joint.election
+    agreed = [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
+    due, got = (number(Fraction(figure or 0)) for figure in (witness.due, witness.got))
+    most = "any" if got == "0" else f"more than {got}"
+    short = f"They are due {due} of the winners, but none of them approves {most}."
+    if of_power:
+        short = f"They are due offices with a power of {due}, but get {got}."
+    return (
+        f"{votes.figure(election.size(witness.group))} of the "
+        f"{votes.text(election.voters)} agreed on {some(agreed)}. {short}"
+    )
 
 
 def why_vacant(step: Step, seat: str) -> str:

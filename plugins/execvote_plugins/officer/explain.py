@@ -7,7 +7,7 @@ from execvote import Allocation, Candidate
 from execvote.host import Terminal, plural
 from execvote_plugins.officer import effects, wording
 from execvote_plugins.officer.comparison import Comparison, Difference
-from execvote_plugins.officer.review import AXIOM, Fairness, Review, remedy, shortfall_text
+from execvote_plugins.officer.review import AXIOM, Fairness, Review
 from execvote_plugins.officer.stages import Stage, elected
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.officer.ties import Tie
@@ -135,7 +135,8 @@ def fairness_text(joint: Stage, fairness: Fairness) -> str:
     axiom, verdict, _ = fairness
     what = "winners" if axiom == AXIOM else "power"
     if witness := verdict.witness:
-        return f"A group got less than its due of {what}: {shortfall_text(joint, axiom, witness)}"
+        who = effects.shortfall_text(joint, witness, of_power=axiom != AXIOM)
+        return f"A group got less than its due of {what}: {who}"
     if verdict.status == "holds":
         return _HOLDS[axiom]
     return f"Whether every group got its due of {what} could not be checked in the time allowed."
@@ -203,6 +204,8 @@ def show_review(count: Step, review: Review, terminal: Terminal) -> None:
         if fairness:
             status = fairness.verdict.status
             terminal.heading(f"{heading} ({fairness.axiom}: {status})")
-            advice = f" {remedy(count, fairness)}" if status == "violated" else ""
+            advice = (
+                f" {effects.remedy(count, fairness.guaranteed_by)}" if status == "violated" else ""
+            )
             style = "" if status == "holds" else wording.VERDICT_STYLES[status]
             terminal.say(fairness_text(joint, fairness) + advice, style)

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
-from execvote import Context, ExecvoteError, Outcomes, OutOfTime, PluginError, Verdict, Witness
+from execvote import Context, ExecvoteError, Outcomes, OutOfTime, PluginError, Verdict
 from execvote.host import DefaultLimit, Registry
-from execvote_plugins.officer import comparison, ties, wording
+from execvote_plugins.officer import comparison, ties
+from execvote_plugins.officer.effects import remedy, shortfall_text
 from execvote_plugins.officer.stages import Stage
 from execvote_plugins.officer.steps import Step
 
@@ -92,8 +92,9 @@ def review(count: Step, registry: Registry, seconds: float | None = None) -> Rev
             f"the check of {axiom}", lambda: _check(count, joint, axiom, registry, limit)
         )
         if found and found.verdict.status == "violated":
-            warnings.append(f"the result violates {axiom}. {remedy(count, found)}")
-            promises = [] if _in_parts(count) else count.rule.promised_on(joint.election, axiom)
+            warnings.append(f"the result violates {axiom}. {remedy(count, found.guaranteed_by)}")
+            # If some offices came first, the rule's guarantees do not cover the result.
+            promises = [] if count.stages[1:] else count.rule.promised_on(joint.election, axiom)
             errors.extend(map(count.rule.broken, promises[:1]))
         return found
 
@@ -105,7 +106,7 @@ def review(count: Step, registry: Registry, seconds: float | None = None) -> Rev
     return Review(tied, compared, fairness, judge(axiom) if axiom else None, warnings, errors)
 
 
-def outcomes(counted: Step, registry: Registry, seconds: float) -> Outcomes:
+def outcomes_of(counted: Step, registry: Registry, seconds: float) -> Outcomes:
     """The winners under each way to break the count's ties, its own first."""
     found = Outcomes([dict(counted.winners)])
     found.complete = not any(recount.had_tie for recount in counted.recounts)
@@ -122,38 +123,6 @@ def outcomes(counted: Step, registry: Registry, seconds: float) -> Outcomes:
             found.complete = False
         found.complete &= own.complete
     return found
-
-
-def remedy(count: Step, fairness: Fairness) -> str:
-    """A sentence on what would have avoided a violation."""
-    if count.stages[-1].election.slate.stands_twice:
-        return "No rule guarantees it where a person stands for several offices or seats."
-    if not (rules := fairness.guaranteed_by):
-        return "No installed rule guarantees it for this election."
-    proviso = ", if no office is counted first" if _in_parts(count) else ""
-    if len(rules) == 1:
-        return f"The rule {rules[0]} guarantees it{proviso}."
-    return f"The rules {wording.listing(rules)} guarantee it{proviso}."
-
-
-def shortfall_text(joint: Stage, axiom: str, witness: Witness) -> str:
-    """Who got less than their due, in the members' words."""
-    votes, election = joint.votes, joint.election
-    agreed = [f"{name} ({seat})" for seat, name in joint.allocation(witness.agree).items()]
-    due, got = (wording.number(Fraction(figure or 0)) for figure in (witness.due, witness.got))
-    most = "any" if got == "0" else f"more than {got}"
-    short = f"They are due {due} of the winners, but none of them approves {most}."
-    if axiom != AXIOM:
-        short = f"They are due offices with a power of {due}, but get {got}."
-    return (
-        f"{votes.figure(election.size(witness.group))} of the "
-        f"{votes.text(election.voters)} agreed on {wording.some(agreed)}. {short}"
-    )
-
-
-def _in_parts(count: Step) -> bool:
-    """Whether some offices came first, so that the rule's guarantees do not cover the result."""
-    return len(count.stages) > 1
 
 
 def _ties(count: Step, seconds: float) -> list[ties.Tie]:
@@ -185,9 +154,10 @@ def _check(count: Step, joint: Stage, name: str, registry: Registry, seconds: fl
     if witness is None:
         return Fairness(name, Verdict("holds", vacuous=None), [])
     if joint.votes.unit is not None:  # the axiom takes each unit of weight for a voter
-        witness = attrs.evolve(witness, explanation=shortfall_text(joint, name, witness))
+        text = shortfall_text(joint, witness, of_power=name != AXIOM)
+        witness = attrs.evolve(witness, explanation=text)
     rules = _guarantors(joint, name, registry)
-    others = [rule for rule in rules if rule != count.rule.name or _in_parts(count)]
+    others = [rule for rule in rules if rule != count.rule.name or count.stages[1:]]
     return Fairness(name, Verdict("violated", witness), others)
 
 

@@ -97,7 +97,8 @@ def _admitted(
     piles = [file.raw for file in files if file.paper]
     name_voters(signed, about_voters, log, has_list=bool(rolls or on_paper))
     check_overlap(signed, log)
-    paper.check_secret(files, log)
+    if not declared.never_stop:  # else any id stands for the voter
+        paper.check_secret(files, log)
     for file in signed:
         set_aside_untimely(file.raw, about_voters, declared, log)
     raw = joined([file.raw for file in signed]) if signed else RawBallots(np.arange(0), [])

@@ -66,9 +66,10 @@ def check_weights(
             "may not be its voter's weight. Add the column there."
         )
     for pile in piles if from_roll else ():
-        for place, ballots in enumerate(pile.ballots().tolist()) if pile.weights else ():
-            with suppress(InputError):  # weighing stops for such a cell, and names its row
-                cast[weight_of(pile.weights[place] if pile.weights else "1")] += ballots
+        if cells := pile.weights:
+            for place, ballots in enumerate(pile.ballots().tolist()):
+                with suppress(InputError):  # weighing stops for such a cell, and names its row
+                    cast[weight_of(cells[place])] += ballots
     if extra := cast - due:
         log.stop(
             f"More paper ballots weigh {min(extra)} than their voters do on the roll. Correct "
