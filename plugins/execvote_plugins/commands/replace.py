@@ -49,6 +49,13 @@ def replace(
             help="What the option to re-open decides, if the terms and the count left it open.",
         ),
     ] = None,
+    rule: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="greedy-power-pav or greedy-pav, where the count's rule cannot resume.",
+        ),
+    ] = None,
     overwrite: Overwrite = False,
     seconds: Seconds = None,
 ) -> Reply:
@@ -64,17 +71,17 @@ def replace(
         audit,
         explain,
         locks,
+        open_terms,
         outputs,
         record,
         record_file,
         rounding,
         source,
     )
-    from execvote_plugins.officer.open_terms import require_accepted_winners
     from execvote_plugins.officer.pages.result import is_own_page
     from execvote_plugins.officer.publish import prepare
     from execvote_plugins.officer.review import review
-    from execvote_plugins.officer.steps import replacement
+    from execvote_plugins.officer.steps import POWER_RULE, replacement
 
     limit = seconds or DEFAULT_SECONDS
     with located(path):
@@ -96,9 +103,13 @@ def replace(
             seats = _seats(kept.poll.cast.slate, steps[-1].winners, office, winner)
             if not winner:
                 _require_first_holders(steps, seats)
-            step = replacement(steps, seats, registry, limit, one_office_each, reopen_decides)
+            request = steps, seats, registry, limit, one_office_each, reopen_decides
+            step = replacement(*request, rule)
+            stands_in = not rule and step.rule.name != steps[0].rule.name
+            if stands_in and step.election.power_setting != "equal":
+                open_terms.require_same_successors(step, replacement(*request, POWER_RULE))
             newcomers = {seat: step.winners[seat] for seat in seats}
-            require_accepted_winners(attrs.evolve(step, winners=newcomers))
+            open_terms.require_accepted_winners(attrs.evolve(step, winners=newcomers))
             error = Fraction(kept.poll.votes.of(kept.weights.rounding if kept.weights else 0))
             for doubt in rounding.doubts(step, error):
                 raise InputError(f"{doubt} Then count again. Nobody is replaced.")
