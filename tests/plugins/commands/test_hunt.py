@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import needs_solver
+
 BOASTFUL = """
 from execvote import hookimpl
 from execvote_plugins.rules.independent import Independent
@@ -18,6 +20,7 @@ def execvote_rules():
 SHORT = '{ name = "lp", max_offices = 4 }'
 
 
+@needs_solver
 def test_greedy_pav_is_refuted_from_scratch_and_the_file_replays(cli):
     ran = cli(
         "hunt",
@@ -40,6 +43,7 @@ def test_greedy_pav_is_refuted_from_scratch_and_the_file_replays(cli):
     assert replay.json["axioms"]["gjr"]["verdict"] == "violated"
 
 
+@needs_solver
 def test_the_witness_is_shown(cli):
     ran = cli("hunt", "perpetual-pav", "gjr", "--method", "lp")
     assert "perpetual-pav violates gjr" in ran.text
@@ -61,6 +65,7 @@ def test_a_witness_outside_a_guarantee_is_no_error(cli):
     assert "power 1 2" in ran.text
 
 
+@needs_solver
 def test_a_fruitless_hunt_says_what_it_tried_and_writes_nothing(cli):
     ran = cli("hunt", "greedy-pav", "gjr", "--offices", 5, "--method", "lp", "--save", "w.toml")
     assert ran.status == 0
@@ -77,6 +82,7 @@ def test_by_default_it_tries_known_then_the_cheapest_first(cli):
     assert tried == ["known", "exhaustive", "parties", "lp", "steer", "anneal"]
 
 
+@needs_solver
 def test_a_method_takes_options(cli):
     assert "3 linear programs" in cli("hunt", "greedy-pav", "gjr", "--method", SHORT).text
 

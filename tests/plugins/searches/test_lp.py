@@ -10,6 +10,9 @@ from execvote_plugins.searches.program import Program
 from execvote_plugins.toolkit import Reweighting
 from tests.plugins.searches.extras import Content, Refuses
 from tests.plugins.searches.recheck import recheck, reference_winners
+from tests.support import needs_solver
+
+pytestmark = needs_solver
 
 
 def harmonic(offices):

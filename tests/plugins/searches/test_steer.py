@@ -3,7 +3,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 import execvote
 from execvote import Count, Domain, NotApplicable, OutOfTime, Target
@@ -16,9 +15,11 @@ from execvote_plugins.toolkit import solver
 from tests.plugins.searches import balanced
 from tests.plugins.searches.extras import Content, Refuses
 from tests.plugins.searches.recheck import recheck
-from tests.support import slow
+from tests.support import needs_solver, slow
 
 REGISTRY = Registry()
+
+pytestmark = needs_solver
 
 
 def aim(rule, axiom, **options):
@@ -185,6 +186,8 @@ def test_a_missing_solver_is_named(method, monkeypatch):
 @pytest.mark.parametrize("status", ["MPSOLVER_ABNORMAL", "MPSOLVER_INFEASIBLE"])
 @pytest.mark.parametrize("method", ["steer", "lp"])
 def test_a_solver_that_fails_gives_no_size_of_a_bloc(method, status, monkeypatch):
+    from ortools.linear_solver import linear_solver_pb2, pywraplp
+
     def fail(request, answer):
         answer.status = getattr(linear_solver_pb2, status)
 
