@@ -188,13 +188,11 @@ def test_a_paper_ballot_weighs_what_its_voter_does(count, write, member, weight,
     assert winners(ran) == [winner] if winner else ran.status == 2
 
 
-@pytest.mark.parametrize("keep", ["", 'keep = "last"\n'])
-def test_ignoring_the_voters_hides_no_repeat(count, keep):
+def test_ignoring_the_voters_hides_no_repeat(count):
     rows = "Al,a@x.org,Ann\nBe,b@x.org,Ann\nCe,c@x.org,Bob\nCee,c@x.org,Bob\nC X,c@x.org,Bob\n"
     ballots = f"Name,Email,Chair\n{rows}"
-    assert count(ballots, keep + CHAIR, "--ignore=Email").status == 2
-    flags = "--ignore=Email", "--voter-column=Email", "--keep=last"
-    assert winners(count(ballots, keep + CHAIR, *flags)) == ["Ann"]
+    assert count(ballots, CHAIR, "--ignore=Email").status == 2
+    assert winners(count(ballots, f'keep = "last"\n{CHAIR}', "--ignore=Email")) == ["Ann"]
     assert count("Name,Chair\nAl,Ann\nCe,Bob\nCe,Bob\n", CHAIR, "--ignore=Name").status == 2
 
 
@@ -218,6 +216,12 @@ def test_one_voter_under_three_spellings_counts_once(count):
     assert count(ballots, terms).status == 2
     assert winners(count(ballots, terms, "--read=spelling=loose")) == ["Ann"]
     assert winners(count(ballots, terms, "--read=spelling=exact")) == ["Bob"]
+
+
+@pytest.mark.parametrize("pair", [("007", "7"), ("7.0", "7"), ("j.kos@x.org", "jkos@x.org")])
+def test_ids_that_are_nearly_one_stop_the_count(count, pair):
+    ran = count("Voter,Chair\n{},Ann\n{},Bob\n".format(*pair), CHAIR)
+    assert (ran.status, "spelling=loose" in ran.err) == (2, True)
 
 
 def test_overlapping_exports_do_not_count_twice(count, write):

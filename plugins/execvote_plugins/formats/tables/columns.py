@@ -1,6 +1,6 @@
 """Accounting for every filled column: as part of an office, as bookkeeping, or as a stop."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import compress, pairwise
 from typing import Any
 
@@ -68,7 +68,6 @@ class Columns:
         self.free = list(range(len(self.headings)))
         self.roles: dict[int, Role] = {}
         self._declared: dict[str, int] = {}
-        self._ignored: dict[int, Role | None] = {}
 
     def label(self, place: int) -> str:
         """The column's title, or its letter if the title would not tell it from another."""
@@ -86,11 +85,6 @@ class Columns:
         questions = (self.headings[p].question or self.label(p) for p in sorted(taken))
         for title in dict.fromkeys(questions) if reason else ():
             self._log.leave_out(title, reason or "")
-
-    def ignore(self, places: Collection[int]) -> None:
-        """Take the columns of --ignore. They still show who voted twice, and when."""
-        self._ignored = {place: self._role(place) for place in places if self.is_filled(place)}
-        self.take(places, "--ignore")
 
     def take_declared(self, declared: Declaration) -> None:
         """Take the columns that options name: those of the voter, time, group and weight."""
@@ -110,13 +104,20 @@ class Columns:
                 valid = [heading.title for heading in self.headings if heading.title]
                 self._log.stop(f'The file has no {what}_column "{text}". {suggest(text, valid)}')
 
-    def take_bookkeeping(self) -> None:
-        """Take the free columns that are empty, or that hold ids, names or times."""
+    def take_bookkeeping(self, ignored: Iterable[int] = ()) -> None:
+        """Take the free columns that are empty, or that hold ids, names or times.
+
+        An `ignored` column still says who voted, or when, unless another of its kind does.
+        """
         self.take(place for place in self.free if not self.is_filled(place))
         for place in self.free:
             if place < self.width and (role := self._role(place)):
                 self.roles[place] = role
                 self.take([place], _REASONS[role])
+        lacking = {"voter", "address", "name", "time"} - {*self.roles.values()}
+        for place in filter(self.is_filled, sorted(ignored)):
+            if (role := self._role(place)) and role in lacking:
+                self.roles[place] = role
 
     def _role(self, place: int) -> Role | None:
         heading, column = self.headings[place], self.body.columns[place]
@@ -151,8 +152,6 @@ class Columns:
             raw.weights = columns[self._declared["weight"]]
         times = [place for place, role in self.roles.items() if role == "time"]
         times = [place for place in times if self._own(self.headings[place])] or times
-        if not (times or declared.counts_unfinished):  # the latter, as an older count did
-            times = [place for place, role in self._ignored.items() if role == "time"]
         for place in [self._declared["time"]] if "time" in self._declared else times:
             raw.time_columns[self.label(place)] = columns[place]
         ids = [place for place, role in self.roles.items() if role not in ("time", "other")]
@@ -183,9 +182,7 @@ class Columns:
         """Stop for an id that comes twice where the voters' column does not show it, or is none."""
         voters = next(iter(raw.voters.values()), None)
         settled = self._options.voter_column or self._options.keep == "all"
-        who = ("voter", "address") if voters else ("voter", "address", "name")
-        ignored = {place: "voter" for place, role in self._ignored.items() if role in who}
-        for place, role in [*self.roles.items(), *ignored.items()]:
+        for place, role in self.roles.items():
             column, label = self.body.columns[place], self.label(place)
             if role == "serial":
                 self._stop_for_remarks(column, label)

@@ -105,7 +105,7 @@ class _Matcher:
         """The columns of each office that is counted. All others are left out, or are stops."""
         columns, options = self.columns, self.options
         ignored = named(options.ignore, columns.headings)
-        columns.ignore(ignored)
+        columns.take(ignored, "--ignore")
         columns.take_declared(self.declared)
         offices = best_parts((part for part in parts if part.place in columns.free), columns)
         self._stop_for_ignored([part for part in parts if part.place in ignored], offices)
@@ -115,7 +115,7 @@ class _Matcher:
         empty = [place for place in columns.free if not columns.is_filled(place)]
         sure = [p for p in columns.free if self._is_question(p, sure=True)]
         columns.take(sure)
-        columns.take_bookkeeping()
+        columns.take_bookkeeping(ignored)
         if options.office:
             columns.take([place for place in columns.free if place < columns.width], NOT_NAMED)
         else:

@@ -1,5 +1,6 @@
 """Whose ballots count: the roll, the members who voted on paper, and voters who voted again."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -15,6 +16,7 @@ from execvote_plugins.toolkit.ballots.times import BY_ROWS, Chronology, Undecide
 
 Lists = Sequence[Sequence[Members]]
 """For each file of members, the ways to read it."""
+_LOOSE_PART = re.compile(r"[^a-z0-9@.\n]|\n0|\n[a-z0-9]*\.|\.\n")
 
 
 class Admission:
@@ -126,9 +128,10 @@ class Admission:
 
     def _stop_for_alike(self) -> None:
         """Without a roll, stop for voters whom only their spelling tells apart."""
-        voters = set(self.voters.values)
-        if len(set(map(loosely, voters))) < len(voters):
-            spellings = Counter(map(loosely, voters))
+        if not _LOOSE_PART.search("\n".join(["", *self.voters.values, ""])):
+            return  # which one search shows for a million plain ids
+        spellings = Counter(map(loosely, set(self.voters.values)))
+        if max(spellings.values()) > 1:
             rows = self._raw.rows[self.voters.where(lambda voter: spellings[loosely(voter)] > 1)]
             self._log.stop(
                 f"The voters in {self._log.place(rows)} differ only in accents, punctuation, "
