@@ -370,7 +370,10 @@ def prove(registry: Registry, method: str, *arguments: Any) -> Any:
 
 
 def _distinct_axioms(registry: Registry, axioms: object) -> list[Choice[Any]]:
-    return list({a.label: a for a in _several(registry, "axioms", axioms or [])}.values())
+    """`axioms`, each once, and labelled with its own name and options."""
+    listed = axioms if isinstance(axioms, list | tuple) else [] if axioms is None else [axioms]
+    stated = [registry.choose("axioms", axiom).stated() for axiom in listed]
+    return list({axiom.label: axiom for axiom in _several(registry, "axioms", stated)}.values())
 
 
 def _blanks(table: Mapping[str, Any] | None) -> bool:

@@ -8,7 +8,7 @@ import attrs
 
 from execvote._input.errors import PluginError
 from execvote._input.options import option_fields
-from execvote._input.values import plain
+from execvote._input.values import plain, toml_value
 from execvote._model.context import TieBreak
 from execvote._model.election import Election
 from execvote._plugins.guarantees import DerivedGuarantee
@@ -69,6 +69,11 @@ class Choice(Generic[P_co]):
         """What `Registry.choose` takes to make this choice again."""
         lot = {"tie_break": "lot"} if self.tie_break == "lot" else {}
         return {"name": self.name} | self.options | lot
+
+    def stated(self) -> "Choice[P_co]":
+        """This choice, labelled with its own name and options, as a theorem must state it."""
+        options = (f"{option}={toml_value(value)}" for option, value in self.options.items())
+        return attrs.evolve(self, label=" ".join([self.name, *options]))
 
     def promised(self, axiom: "Choice[Any]") -> list[DerivedGuarantee]:
         """The promises for `axiom`. They speak of the installed one, with its default options."""

@@ -136,7 +136,7 @@ def implies(
     result = execvote.implies(chosen, domain=domain_of(domain), seconds=seconds, plugins=registry)
     if out:
         write_file(out / "implications.json", json.dumps(result.to_json(), indent=2) + "\n")
-        by_label = {axiom.label: axiom for axiom in chosen}
+        by_label = {axiom.stated().label: axiom for axiom in chosen}
         for cell in (cell for cell in result.matrix if cell.election):
             path = out / "witnesses" / f"{file_name(cell.axiom, cell.implies)}.toml"
             pair = by_label[cell.axiom], by_label[cell.implies]

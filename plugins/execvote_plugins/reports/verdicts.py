@@ -152,7 +152,7 @@ def remarks(results: Results, headings: Mapping[str, str]) -> Iterator[str]:
     bounds = grouped(lambda e: None if e.status == "proved" else e.holds_up_to)
     word = results.settings["office_word"]
     if certified := [f"up to {plural(most, word)} for {cells}" for most, cells in bounds]:
-        yield f"A checked certificate proves it {'; '.join(certified)}."
+        yield f"By a checked certificate, the axiom holds {'; '.join(certified)}."
     for _, cells in grouped(
         lambda e: e.evidence and results.evidence[e.evidence].can_be_met is False
     ):

@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from execvote import Election, NotApplicable, Slate, Target
-from execvote.host import exact
 from execvote_plugins.searches.blocs import two_sided
 from execvote_plugins.toolkit import as_reweighting
+from execvote_plugins.toolkit.automata import rational
 
 _MOST_VOTERS = 10_000  # in a party, so weights are fitted to about one part in as many
 _MOST_OFFICES = 50  # more than any search asks for
@@ -33,7 +33,7 @@ class Model:
         if self._rule:
             # A lone voter passes through them all, so a weight that fails is the rule's fault.
             self._won_by_w([[1, 1] * offices], [1])
-            return [exact(self._rule.weight(winners)) for winners in range(offices)]
+            return [Fraction(rational(self._rule.weight(winners))) for winners in range(offices)]
         while len(self._weights) < offices:
             self._weights.append(self._next_weight())
         return self._weights[:offices]

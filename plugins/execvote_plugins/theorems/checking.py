@@ -109,8 +109,8 @@ def _flaw_in(
             return "a step names an election that is not there, or one twice"
         if not set(step.axioms) <= proof.axioms.keys():
             return "a step uses an axiom that the proof does not state"
-        if not set(step.struck) <= set(left[own]):
-            return f"a step strikes an allocation that is not left in election {own}"
+        if not step.struck or not set(step.struck) <= set(left[own]):
+            return f"a step strikes nothing, or an allocation that is not left, in election {own}"
         if step.case:
             if cause := _flaw_in(step.case, left | {own: list(step.struck)}, proof, clock):
                 return cause

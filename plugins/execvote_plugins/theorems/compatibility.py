@@ -137,6 +137,6 @@ def _possible(table: Table, size: Size, blanks: bool) -> Compatibility:
         f"with {wording.domain(blanks)}. That says nothing of larger ones."
     )
     for label, why in conflicts.refused.items():
-        reason += f" In some, {label} asks nothing, as it is not applicable: {why}"
+        reason += f" In some or all, {label} asks nothing, as it is not applicable: {why}"
     labels = tuple(axiom.label for axiom in conflicts.axioms)
     return Compatibility("possible", labels, size, blanks, reason, rule=rule)

@@ -29,10 +29,7 @@ class _File:
 
 def proof_text(proof: Proof) -> str:
     """The content of the file, with a line for each axiom, election and step."""
-    axioms = [
-        axiom.table() | ({} if label == axiom.name else {"label": label})
-        for label, axiom in proof.axioms.items()
-    ]
+    axioms = [axiom.table() for axiom in proof.axioms.values()]
     elections = [election.to_dict() for election in proof.elections.values()]
     file = _File(VERSION, axioms, *proof.size, proof.blanks, elections, proof.steps)
 
@@ -55,7 +52,7 @@ def parse_proof(text: str, registry: Registry) -> Proof:
     except (json.JSONDecodeError, RecursionError) as error:
         advice = "Make the file again with `execvote compatible --save`."
         raise InputError(f"not valid JSON: {error}. {advice}") from error
-    axioms = [registry.choose("axioms", axiom) for axiom in file.axioms]
+    axioms = [registry.choose("axioms", axiom).stated() for axiom in file.axioms]
     elections = {}
     for number, content in enumerate(file.elections, 1):
         with located(f"election {number}"):

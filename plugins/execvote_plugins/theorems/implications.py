@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import random
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from importlib import resources
@@ -121,6 +122,7 @@ def _part_by_allocations(
 ) -> None:
     """Refute those `cells` of `pairs` that some election and allocation part, and drop the pair."""
     tried, axioms = 0, {axiom.label: axiom for pair in pairs.values() for axiom in pair}
+    unjudged: Counter[int] = Counter()
     for election, winners in _cases(registry, domain.blanks):
         if not pairs:
             return
@@ -135,6 +137,8 @@ def _part_by_allocations(
             return run_axiom(axioms[label], case[0], case[1], seconds)
 
         for index, (first, second) in list(pairs.items()):
+            asked = [second, first] if verdict(second.label).witness else [second]
+            unjudged[index] += verdict(asked[-1].label).status not in ("holds", "violated")
             if verdict(second.label).witness and verdict(first.label).status == "holds":
                 cells[index] = attrs.evolve(
                     cells[index],
@@ -145,8 +149,11 @@ def _part_by_allocations(
                     note=verdict(second.label).explanation,
                 )
                 del pairs[index]
-    note = f"None of {tried:,} allocations parts them, among them all of up to {SIZES[-1]}."
     for index in pairs:
+        but = f", but {unjudged[index]:,} got no verdict" if unjudged[index] else ""
+        note = (
+            f"None of {tried:,} allocations parts them, among them all of up to {SIZES[-1]}{but}."
+        )
         cells[index] = attrs.evolve(cells[index], note=f"{cells[index].note} {note}".strip())
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from execvote import Block, Context, NotApplicable
 from execvote.harness import Winners
-from execvote.host import exact
+from execvote.host import exact, located
 from execvote_plugins.toolkit.arrays import Array, approvers, first, leading, weigh, whole_type
 
 _MOST_STATES = 50_000  # beyond this, voters share too few states for tables to pay
@@ -22,7 +22,10 @@ _MOST_STATES = 50_000  # beyond this, voters share too few states for tables to 
 
 def rational(weight: object) -> int | Fraction:
     """A rule's `weight` as an exact number."""
-    return weight if type(weight) is Fraction or type(weight) is int else exact(weight)
+    if type(weight) is Fraction or type(weight) is int:
+        return weight
+    with located("weight"):
+        return int(weight) if type(weight) is bool else exact(weight)
 
 
 class Weights:

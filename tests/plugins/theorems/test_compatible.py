@@ -6,6 +6,7 @@ import random
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -289,3 +290,23 @@ def test_the_latex_compiles_with_any_label(cli, write, tmp_path):
     write("main.tex", r"\documentclass{article}\begin{document}\input{proof}\end{document}")
     subprocess.run(["pdflatex", "-halt-on-error", "main.tex"], check=True, capture_output=True)
     assert "Overfull" not in (tmp_path / "main.log").read_text("latin-1")
+
+
+def test_a_theorem_states_an_axiom_by_its_own_name_and_options(cli, write):
+    source = """
+import attrs, execvote
+@attrs.frozen
+class Served:
+    name = "served"
+    n: int = 0
+    def check(self, election, winners, context):
+        return execvote.Witness("Too few.") if election.voters <= self.n else None
+execvote_axioms = execvote.hookimpl(lambda: [Served])
+"""
+    flags = "--plugin", write("served.py", source), "--json"
+    axiom = '{ name = "served", n = 1, label = "pareto" }'
+    assert cli("compatible", axiom, "--save", "p.json", *flags).json["axioms"] == ["served n=1"]
+    saved = Path("p.json").read_text()
+    forged = saved.replace('"n": 1', '"n": 1, "label": "pareto"').replace("served n=1", "pareto")
+    assert cli("compatible", "--check", "p.json", *flags).status == 0
+    assert cli("compatible", "--check", write("forged.json", forged), *flags).status == 1

@@ -34,7 +34,8 @@ def weights_of(rule: object, offices: int) -> tuple[tuple[Fraction, ...], bool]:
     """
     if (base := as_reweighting(rule, offices)) is None:
         raise NotApplicable(
-            "a certificate needs a rule that is built on Reweighting and has no elect of its own."
+            "a certificate needs a rule whose weights depend on a voter's winners alone: on "
+            "Reweighting, or on Stateful with no change after a loss, and with no elect of its own."
         )
     weights = tuple(exact(base.weight(winners)) for winners in range(offices))
     if weights[0] <= 0:
