@@ -6,11 +6,12 @@ import runpy
 import pytest
 
 from tests.pages import assert_tutorial_told_the_truth, follow
-from tests.support import ROOT
+from tests.support import ROOT, slow
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@slow
 def test_the_tutorial(tmp_path):
     """Without its installs: test_install.py follows it word for word."""
     installing = re.compile(r"pip install|newcomers/spec")

@@ -10,11 +10,12 @@ import execvote
 from execvote import Count, Election, NotApplicable, Outcome, Reading, Witness, testing
 from execvote.host import Registry
 from execvote_plugins.rules.greedy_pav import GreedyPav
-from tests.support import ELECTIONS
+from tests.support import ELECTIONS, slow
 
 REGISTRY = Registry()
+QUICK_RULES = ("perpetual-pav", "perpetual-reset", "random-serial-dictator")
 BUILT_IN = [
-    (kind, name)
+    pytest.param(kind, name, marks=[slow] * (kind == "rules" and name not in QUICK_RULES))
     for kind in ("rules", "axioms", "generators", "power", "measures")
     for name, origin in REGISTRY.plugins(kind).items()
     if origin.package == "execvote"
@@ -30,6 +31,7 @@ def test_built_ins_conform(kind, name):
     check({"name": name} | OPTIONS.get(name, {}), plugins=REGISTRY, **effort)
 
 
+@slow
 def test_built_in_formats_and_searches_conform(write):
     testing.check_format("toml", [ELECTIONS / "toy.toml"])
     testing.check_search("known", "independent", "gjr")

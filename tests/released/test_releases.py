@@ -166,9 +166,11 @@ def test_a_plugin_of_each_kind_runs(stored, cli):
     assert set(re.findall(r"execvote_\w+(?=\()", Path("plugin.py").read_text())) == set(
         stored("surface.json")["hooks"]
     )
-    results = execvote.run(
-        "plugin-spec.toml", out="out", executor="backwards", store="json-store", plugins=registry
-    )
+    as_it_was = {
+        "search": {"methods": ["tosses", {"name": "lp", "max_offices": 10}], "budget": 200}
+    }
+    hosts = {"executor": "backwards", "store": "json-store", "plugins": registry}
+    results = execvote.run("plugin-spec.toml", out="out", settings=as_it_was, **hosts)
     released = mended(stored("plugin-results.json"))
     for before, now in zip(released["matrix"], results.matrix, strict=True):
         if (before["status"], now.status) == ("not-refuted", "refuted"):  # the searches got better
@@ -176,5 +178,5 @@ def test_a_plugin_of_each_kind_runs(stored, cli):
     assert list(lost(released, results.to_json(), WORDING | HOW_FOUND)) == []
     assert "least-approved gjr" in Path("out/refuted.txt").read_text()
     assert rebuild_reports(Path("out"), registry, keeper="json-store") == results
-    shown = cli("run", "plugin-spec.toml", "--plugin", "plugin.py").text
+    shown = cli("report", "out", "--store", "json-store", "--plugin", "plugin.py").text
     assert re.search(r"\d cells are refuted", shown)

@@ -180,12 +180,12 @@ class Hunter:
 
         def tips() -> Iterator[_Find]:
             with suppress(OutOfTime):
-                for election in filter(tipping.refutes, tipped(find.election, tipping.rng)):
-                    yield find._replace(election=election)
+                for start in dict.fromkeys([find.election, unshrunk]):
+                    tried = itertools.chain([start], tipped(start, tipping.rng))
+                    yield from (find._replace(election=e) for e in tried if tipping.refutes(e))
 
         with suppress(OutOfTime):
-            whole = [find._replace(election=unshrunk)] * (unshrunk != find.election)
-            for other in itertools.chain(searched(True), tips(), whole, searched(False)):
+            for other in itertools.chain(searched(True), tips(), searched(False)):
                 # One that refutes every rule says less of this one than one that needs a tie.
                 if strict.refutes(other.election) and (
                     judge.can_be_met(other.election) is not False

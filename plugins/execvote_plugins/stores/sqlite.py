@@ -139,7 +139,7 @@ class _Open:
             (self._id(series), numbers.start, numbers.stop),
         )
         last = numbers.start - 1
-        for number, status, detail, checksum in rows:
+        for number, status, detail, checksum in rows.fetchall():
             intact = checksum == result_checksum(series, number, status, detail)
             # A damaged key can mislead SQLite's search, to an intact row that was not asked for.
             if intact and type(number) is int and last < number < numbers.stop:
@@ -147,6 +147,9 @@ class _Open:
                 yield Result(series, number, status, detail)
             else:
                 self._warn("some results are damaged. They are computed again.")
+                if not intact:  # a new block may start elsewhere, and so not replace it
+                    query = "DELETE FROM results WHERE series = ? AND number = ?"
+                    self.connection.execute(query, (self._id(series), number))
 
     def save(self, results: Sequence[Result]) -> None:
         with _explained(self.path), self.connection:

@@ -8,7 +8,7 @@ from execvote import Ballot, Election, Office
 from execvote_plugins.axioms import alternatives, pareto
 from tests.reference import power_axioms as reference
 from tests.reference.model import allocations, utility
-from tests.support import needs_solver, random_allocation, random_election
+from tests.support import needs_solver, random_allocation, random_election, slow
 
 
 def cases(powers, number):
@@ -66,6 +66,7 @@ def test_powers_past_64_bits_stay_exact(extra, status, monkeypatch):
     assert execvote.check(election, {"x": "a", "y": "b"}, "core")["core"].status == status
 
 
+@slow
 @needs_solver
 def test_bounds_on_the_core_agree_with_listing_where_voters_are_many(monkeypatch):
     seen = set()

@@ -13,6 +13,7 @@ from tests.support import slow
 KINDS = ["rule", "axiom", "generator", "power", "measure", "format"]
 
 
+@slow
 @pytest.mark.parametrize(
     "kinds", [*(pytest.param([kind], marks=slow) for kind in KINDS), KINDS], ids="-".join
 )

@@ -144,7 +144,7 @@ def test_no_search_refutes_one_of_our_guarantees(name):
     registry = shared_registry()
     for rule in (choice for choice in registry.defaults("rules") if choice.name == name):
         for promise, search in itertools.product(rule.promises, registry.searches()):
-            if promise.via == promise.axiom:
+            if promise.via == promise.axiom and search.name != "known":  # the kit tries that
                 limits = {"budget": getattr(search.plugin, "calls", 0) // ATTACK_SHARE + 1}
                 hunt = registry.ask(
                     "execvote_hunt",

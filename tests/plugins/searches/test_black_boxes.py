@@ -21,6 +21,7 @@ def aim(rule, axiom, **options):
     return Target(rule=rule, axiom=axiom, power="equal", **options)
 
 
+@slow
 @pytest.mark.parametrize(
     ("rule", "axiom"), [(boxes.OddGreedy, "gjr"), (boxes.PairSearch, "pareto")]
 )

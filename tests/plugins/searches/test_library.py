@@ -7,7 +7,7 @@ import execvote
 from execvote_plugins.rules.greedy_pav import GreedyPav
 from execvote_plugins.searches.library import HardElections
 from tests.reference.representation import AXIOMS
-from tests.support import SPECS
+from tests.support import SPECS, slow
 
 PROVED = {
     "greedy-gjr": {"gjr", "partial-jr"},
@@ -42,6 +42,7 @@ def expected(entry):
     return "proved" if entry.axiom in PROVED.get(entry.rule, ()) else "refuted"
 
 
+@slow
 def test_the_verdicts_spec_settles_its_78_cells():
     results = execvote.run(SPECS / "verdicts.toml", settings={"elections": 2})
     assert len(results.matrix) == 78
