@@ -30,6 +30,7 @@ from execvote_plugins.toolkit.branches import chose_by_rounds, shows_all_ties
 
 _SHRINK_CALLS = 20_000
 _CALLS_TO_SEARCH_ON = 500
+_CALLS_TO_LOOK_ON = 200  # stored elections that need no tie turn up early, or not at all
 _WORK_WHILE_SEARCHING = 200_000  # on the ties of each of the many elections that are tried
 _OVERTIME = 3  # seconds for which shrinking may go on after the time of a hunt is up
 _TARGET_TOTALS = (
@@ -173,8 +174,9 @@ class Hunter:
         tipping = self._target(_CALLS_TO_SEARCH_ON, clock, without_ties=True)
 
         def searched(wanted: bool) -> Iterator[_Find]:
+            calls = _CALLS_TO_LOOK_ON if wanted else _CALLS_TO_SEARCH_ON
             for search in (s for s in self.searching_on if looks_up(s) == wanted):
-                found, attempt = self._search(search, _CALLS_TO_SEARCH_ON, clock, without_ties=True)
+                found, attempt = self._search(search, calls, clock, without_ties=True)
                 if isinstance(found, Election):
                     yield _Find(_plain(found), search.label, attempt.note)
 
