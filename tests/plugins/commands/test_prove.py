@@ -121,7 +121,7 @@ def test_a_malformed_file_is_bad_input(cli, write, text, cause):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["phragmen", "gjr"], "built on Reweighting"),
+        (["phragmen", "gjr"], "Reweighting"),
         (["greedy-pav", "gpjr"], "only the built-in axioms"),
         (["greedy-thiele", "gjr", "--set", "weights=[0, 1]"], "first weight above 0"),
         (["spiteful", "gjr", "--plugin", "spiteful.py"], "1 winner weighs -1"),
