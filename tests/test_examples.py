@@ -4,7 +4,7 @@ import pytest
 
 import execvote
 from execvote.host import Registry, parse_toml
-from tests.support import ELECTIONS, SHARED, SPECS, needs_shared
+from tests.support import ELECTIONS, SHARED, SPECS, needs_shared, slow
 
 
 def named(prefix, offices):
@@ -111,7 +111,11 @@ def test_every_rule_but_leximin_is_decided_on_the_survey(cli):
 
 @pytest.mark.parametrize(
     "path",
-    sorted({*SPECS.glob("*.toml")} - {SPECS / "eurovision.toml", SPECS / "polis.toml"}),
+    [
+        pytest.param(path, marks=[slow] if path.stem == "polarised" else [])
+        for path in sorted(SPECS.glob("*.toml"))
+        if path.stem not in ("eurovision", "polis")
+    ],
     ids=lambda path: path.stem,
 )
 def test_specs_run(path):

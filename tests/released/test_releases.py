@@ -13,7 +13,7 @@ import execvote
 from execvote.host import Registry, rebuild_reports
 from execvote_plugins.officer import record_file
 from tests.released.surface import surface
-from tests.support import ROOT
+from tests.support import ROOT, slow
 
 RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/surface.json"))
 
@@ -149,6 +149,7 @@ def test_the_results_json_opens_whole(stored):
     assert list(lost(results, execvote.Results.from_json(results).to_json())) == []
 
 
+@slow
 def test_the_store_opens_and_a_rerun_on_it_gives_the_same_results(stored, cli):
     Path("out").mkdir()
     shutil.move("run.sqlite", "out")
