@@ -18,7 +18,7 @@ class Tally:
         self.voters = voters(election)
         self.n, self.k = len(self.voters), len(self.offices)
         self.winners, self.rounds = dict(seated), []
-        self.group_ties = 0
+        self.groups, self.group_ties = groups, 0
 
     def approvers(self, office, name):
         return [voter for voter in self.voters if name in voter.approves[office]]
@@ -159,7 +159,7 @@ def _pick(tally, rank, unanimous=False):
         return [[tally.order.index(pair) for pair in pairs] for pairs in (firsts.items(), common)]
 
     left = []
-    for group in groups(tally.election):
+    for group in tally.groups(tally.election):
         offices = agreed(tally.election, group)
         if len(group) * offices >= tally.n and (offices == tally.k or not unanimous):
             left.append(((rank(len(group), offices), -len(group)), group, offices))

@@ -1,6 +1,7 @@
 """Checking a counter-example again, with the reference rules and axioms alone."""
 
 import functools
+import itertools
 import math
 
 import execvote
@@ -17,7 +18,6 @@ from tests.reference.model import agreed, voters
 
 BY_ROUNDS = vars(rules) | vars(perpetual) | vars(power_rules)
 OPTIMA = ("pav", "thiele", "max-nash", "leximin")
-BY_GROUPS = ("greedy-gpjr", "greedy-partial-jr", "greedy-partial-pjr")
 
 
 def reference_winners(rule, election, weights=None):
@@ -28,10 +28,17 @@ def reference_winners(rule, election, weights=None):
         if math.prod(len(office.candidates) for office in election.offices) > 300:
             return execvote.elect(election, {"name": name, **options}).winners  # too many to list
         return rules.optima(tally, name, **options)[0]
-    if name in BY_GROUPS and election.voters > 12:
-        return execvote.elect(election, name).winners  # too many groups to walk
+    if election.voters > 12:
+        tally.groups = _whole_groups
     BY_ROUNDS[name.replace("-", "_")](tally, **({"weights": weights} if weights else {}))
     return tally.allocation()
+
+
+def _whole_groups(election):
+    """The groups that part no equal ballots. A group rule picks no other: a twin only helps."""
+    for size in range(1, len(election.ballots) + 1):
+        for ballots in itertools.combinations(election.ballots, size):
+            yield tuple(ballot for ballot in ballots for _ in range(ballot.count))
 
 
 def recheck(evidence, weights=None):
