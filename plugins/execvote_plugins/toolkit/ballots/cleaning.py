@@ -20,7 +20,7 @@ from execvote_plugins.toolkit.ballots.joining import (
 )
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
-from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots, natural_order
+from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots
 from execvote_plugins.toolkit.ballots.stops import Stop, unexplained
 from execvote_plugins.toolkit.ballots.turnout import Turnout
 from execvote_plugins.toolkit.ballots.voters import Admission, Lists
@@ -172,7 +172,7 @@ def _election(raw: RawBallots, log: ReadingLog) -> Election:
         raw.counts,
         power,
         title=raw.title,
-        groups={label: groups[label] for label in sorted(groups, key=natural_order)},
+        groups=groups,
     )
 
 
