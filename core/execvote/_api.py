@@ -4,14 +4,11 @@ Wherever a plugin is wanted, give its name, a dict of its name and options, its 
 instance. `plugins` is a list of loose plugin files, or a `Registry`.
 """
 
-import functools
 import itertools
-import os
 import warnings
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from execvote._harness.folder import run_spec
 from execvote._harness.results import Hunt, Results
@@ -38,8 +35,7 @@ from execvote._plugins.kinds import KINDS
 from execvote._plugins.measuring import has_groups, run_measure
 from execvote._plugins.reading import read_file
 from execvote._plugins.registry import Registry
-
-Plugins: TypeAlias = Iterable[str | Path] | Registry
+from execvote._plugins.registry_cache import Plugins, as_registry
 
 HUNT_SECONDS = 45.0
 THEOREM_SECONDS = 60.0
@@ -392,28 +388,6 @@ def _on_request(axiom: Choice[Any]) -> bool:
 def _require_election(value: object) -> None:
     if not isinstance(value, Election):
         raise InputError(f"expected an Election, not {value!r:.60}. For a file, use execvote.read.")
-
-
-def as_registry(plugins: Plugins) -> Registry:
-    if isinstance(plugins, Registry):
-        return plugins
-    files = tuple(map(str, [plugins] if isinstance(plugins, str | Path) else plugins))
-    registry = _registry(files, tuple(map(_content, files)))
-    for problem in registry.problems:
-        warnings.warn(str(problem), stacklevel=3)
-    return registry
-
-
-@functools.lru_cache(maxsize=8)
-def _registry(files: tuple[str, ...], contents: tuple[object, ...]) -> Registry:
-    """One registry for as long as the loose `files` have these `contents`."""
-    return Registry(files)
-
-
-def _content(file: str) -> object:
-    with suppress(OSError):  # then the registry will say what is wrong
-        return os.path.abspath(file), Path(file).read_bytes()  # noqa: PTH100
-    return None
 
 
 def _several(registry: Registry, kind: str, wanted: object) -> list[Choice[Any]]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from execvote._api import Plugins, prove
+from execvote._api import prove
 from execvote._input.errors import InputError, NotApplicable
 from execvote._model.context import DEFAULT_SECONDS, Context
 from execvote._model.domain import Domain
@@ -19,6 +19,7 @@ from execvote._plugins.judging import Judge, RuleRun, run_axiom
 from execvote._plugins.kinds import Axiom
 from execvote._plugins.measuring import run_measure
 from execvote._plugins.reading import read_file
+from execvote._plugins.registry_cache import Plugins
 from execvote.testing._blocks import check_generators_block, check_two_paths
 from execvote.testing._samples import samples
 from execvote.testing._subject import Subject

@@ -4,13 +4,13 @@ from collections.abc import Collection
 
 import attrs
 
-from execvote._api import Plugins
 from execvote._model.context import DEFAULT_SECONDS, Context
 from execvote._model.domain import Domain
 from execvote._model.election import Allocation, Election
 from execvote._model.slate import Candidate
 from execvote._plugins.calls import run_rule
 from execvote._plugins.judging import RuleRun, run_axiom
+from execvote._plugins.registry_cache import Plugins
 from execvote.testing._blocks import check_two_paths
 from execvote.testing._samples import samples
 from execvote.testing._subject import Subject

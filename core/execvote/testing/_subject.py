@@ -6,7 +6,6 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from execvote._api import Plugins, as_registry
 from execvote._harness.results import Hunt
 from execvote._input.errors import ExecvoteError, NotApplicable, PluginError
 from execvote._input.names import match
@@ -17,6 +16,7 @@ from execvote._plugins.calls import hard_elections, run_rule
 from execvote._plugins.choice import Choice
 from execvote._plugins.judging import RuleRun, needs_rule
 from execvote._plugins.kinds import KINDS, Axiom, Rule
+from execvote._plugins.registry_cache import Plugins, as_registry
 from execvote.testing._samples import random_allocation, split_ballots
 
 T = TypeVar("T")
@@ -47,7 +47,6 @@ class Subject:
         self._answered = False
         self._sources: dict[int, str] = {}
         self._winners: Allocation = {}
-        self._axioms: dict[str, Choice[Axiom]] = {}
         if self.choice.origin.version:  # a package's plugins must reach worker processes
             self.attempt(None, self.choice.origin.guard, pickle.dumps, self.choice.plugin)
             self._answered = False
@@ -119,9 +118,7 @@ class Subject:
 
     def axiom(self, name: str) -> Choice[Axiom]:
         """The installed axiom of this `name`."""
-        if name not in self._axioms:
-            self._axioms[name] = self.registry.choose("axioms", name)
-        return self._axioms[name]
+        return self.registry.choose("axioms", name)
 
     def hunt(
         self, rule: object, axiom: object, searches: object, budget: int, domain: Domain
