@@ -56,7 +56,7 @@ def find(module, name):
 
 
 def signature(name, function):
-    parameters = re.sub(r"^(self|cls)(, )?", "", ast.unparse(function.args))
+    parameters = re.sub(r"^(self|cls)(: '[^']*')?(, )?", "", ast.unparse(function.args))
     returns = ast.unparse(function.returns).strip("'")
     if any("property" in ast.unparse(decorator) for decorator in function.decorator_list):
         return f"{name}: {returns}"

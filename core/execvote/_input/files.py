@@ -1,10 +1,10 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
-import codecs
+import math
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -19,8 +19,8 @@ DRAFTS = ".execvote-*.tmp"
 
 _SAMPLE = 1 << 20
 # Only these are guessed: the library's own list varies by version, and is wild on a short file.
-_ENCODINGS = """utf_16 cp1250 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 cp932 cp949 cp950
-    gb18030"""
+_ENCODINGS = """utf_8 utf_16 utf_16_le utf_16_be utf_32 cp1250 cp1251 cp1252 cp1253 cp1255 cp1256
+    cp874 cp932 cp949 cp950 gb18030""".split()  # noqa: SIM905
 
 
 def require_file(path: Path) -> None:
@@ -43,19 +43,19 @@ def require_file(path: Path) -> None:
 
 def guess_encoding(data: bytes) -> str:
     """The encoding of the text that starts with `data`: UTF-8, or else the likeliest."""
-    wide = b"\0" in data[:4]  # UTF-16 pads ASCII with zeros, which are valid UTF-8 too
-    if not wide:
-        with suppress(UnicodeDecodeError):  # the library may take valid UTF-8 for something else
-            codecs.utf_8_decode(data[:_SAMPLE], "strict", len(data) <= _SAMPLE)
-            return "utf-8-sig"
-    import charset_normalizer
+    from charset_normalizer import CharsetMatch, from_bytes
 
-    allowed = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"] if wide else _ENCODINGS.split()
-    fits = charset_normalizer.from_bytes(data[:_SAMPLE], cp_isolation=allowed)
-    best = fits.best()
-    # A few accents fit several code pages equally well, and the Western one is the commonest.
-    tied = [fit.could_be_from_charset for fit in fits if best and fit.chaos <= best.chaos]
-    return best.encoding if best and not any("cp1252" in names for names in tied) else "cp1252"
+    def unlikeliness(fit: CharsetMatch) -> tuple[bool, bool, float, bool]:
+        # Left to itself, the library takes a column of check marks for Cyrillic, Muñoz for Muńoz.
+        is_western = "cp1252" in fit.could_be_from_charset
+        return "\0" in str(fit)[:4], fit.encoding != "utf_8", fit.chaos, not is_western
+
+    if len(data) > _SAMPLE:  # up to a line's end, so that no letter is cut in two
+        end = max(map(data[:_SAMPLE].rfind, b"\r\n"))
+        data = data[: end + end % 2]
+    fits = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)
+    names = min(fits, key=unlikeliness).could_be_from_charset if fits else ["cp1252"]
+    return "utf-8-sig" if "utf_8" in names else "cp1252" if "cp1252" in names else names[0]
 
 
 def read_text(path: Path) -> str:

@@ -9,13 +9,14 @@ from typing import ClassVar
 import attrs
 
 from execvote.host import fold, located, match
-from execvote_plugins.formats.preset import Header, Heading, NoBallot, Rows, heading_of
+from execvote_plugins.formats.headings import Header, Heading, Rows, heading_of
+from execvote_plugins.formats.preset import NoBallot
 from execvote_plugins.formats.table import MatchedTable
-from execvote_plugins.toolkit import Contest, ReadingLog
-from execvote_plugins.toolkit.ballots.limits import void
+from execvote_plugins.toolkit import Column, Contest
 from execvote_plugins.toolkit.ballots.log import quoted
-from execvote_plugins.toolkit.ballots.raw import Numbers
-from execvote_plugins.toolkit.tables.vocabulary import Role, rank_in_title
+from execvote_plugins.toolkit.ballots.pile import Pile
+from execvote_plugins.toolkit.tables.cells import title_of
+from execvote_plugins.toolkit.tables.vocabulary import Role
 
 _WRITE_IN = re.compile(r"(unresolved |unqualified )?write[- ]?ins?[-\s:#\d()]*", re.IGNORECASE)
 _NO_BALLOT = "sums or redacted marks, not a ballot"
@@ -40,19 +41,27 @@ class _Record(MatchedTable):
     machine = True
     joiner = "(?!)"  # a cell has one name
 
-    def finish(self, contest: Contest, most: int, rows: Numbers, log: ReadingLog) -> None:
-
-        answers = contest.answers
-        over = answers.where(lambda names: len(names) > most or "overvote" in map(fold, names))
-        if 2 * over.sum() > answers.where(bool).sum():
-            log.stop(
-                f"Most ballots that mark {quoted([contest.name])} are overvotes. Its columns may "
-                "be two contests with one title, or lack their number of seats.",
-                {"ignore": [contest.name]},
-                acceptable=True,
-            )
-        log.strike(rows[over], contest.name, None, "an overvote")
-        void(contest, over)
+    def finish(
+        self, contest: Contest, columns: list[Column[str]], pile: Pile, ranked: bool
+    ) -> None:
+        log, rows, title = pile.log, pile.raw.rows, quoted(contest.name)
+        filled = [column for column in columns if any(column.values)]
+        if not filled and fold(contest.name) not in map(fold, pile.declared.nominees):
+            pile.raw.contests.remove(contest)
+            log.leave_out(contest.name, "on no ballot")
+        if not contest.found:  # there is a column for each seat, or for each rank
+            contest.seats = 1 if ranked else max(1, len(filled))
+        # A machine that writes 0 fills all boxes of a contest on the same ballots.
+        has_zeros = contest.found and any("0" in box.values for box in filled)
+        if has_zeros and len({box.where(bool).tobytes() for box in columns}) > 1:
+            cause = f"The boxes of {title} are not on the same ballots: they may be two contests."
+            log.suspect(cause, {"columns": {"LETTER": "CONTEST [NAME]"}})
+        most = (self.approve_top or 1) if ranked else contest.seats
+        over = contest.answers.where(lambda ns: len(ns) > most or "overvote" in map(fold, ns))
+        if 2 * over.sum() > contest.answers.where(bool).sum():
+            cause = f"Most ballots that mark {title} are overvotes. Its columns may be two contests"
+            log.suspect(f"{cause}, or lack their number of seats.", {"ignore": [contest.name]})
+        pile.void(over, contest, "an overvote")
         nameless = contest.answers.rows_by(lambda names: set(filter(_WRITE_IN.fullmatch, names)))
         for name, places in sorted(nameless.items()):
             log.strike(rows[places], contest.name, name, "a write-in with no name")
@@ -93,25 +102,17 @@ class EssRecord(_Record):
     no_marks = ("undervote",)
 
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
-
-        titles = [re.sub(r"^(Unnamed: |\.\.\.)\d+$", "", heading_of(c).title) for c in head[row]]
-        first = self._first_contest(titles, head[row + 1 :])
-        headings = [
-            Heading(
-                title, code="own" if self.first_contest and not self.role(Heading(title)) else ""
-            )
-            for title in titles[:first]
-        ]
-        names, last = _Titles(), Heading("")
-        for title in titles[first:]:
-            if ranked := rank_in_title(title):
-                last = Heading(
-                    title, _CONTEST_NUMBER.sub("", ranked[0]) or "Ranking", rank=ranked[1]
-                )
-            elif title:  # a column without a title is a further seat of the last
-                own = self.role(Heading(title))
-                last = Heading(title, "" if own else names.another(title))
-            headings.append(last if last.question else Heading(title))
+        titles = [re.sub(r"^(Unnamed: |\.\.\.)\d+$", "", title_of(cell)) for cell in head[row]]
+        first, names, last = self._first_contest(titles, head[row + 1 :]), _Titles(), Heading("")
+        headings = list(map(Heading, titles[:first]))
+        if self.first_contest:
+            headings = [each if self.role(each) else each._replace(code="own") for each in headings]
+        for heading in map(heading_of, titles[first:]):
+            if heading.rank is not None:
+                last = heading._replace(question=_CONTEST_NUMBER.sub("", heading.question))
+            elif title := heading.title:  # a column without a title is a further seat of the last
+                last = Heading(title, "" if self.role(heading) else names.another(title))
+            headings.append(last if last.question else Heading(heading.title))
         yield Header(row, row + 1, headings)
 
     def _first_contest(self, titles: Sequence[str], rows: Rows) -> int:
@@ -155,7 +156,7 @@ class DominionRecord(_Boxes):
         names, title, question, boxes = _Titles(), "", "", set[str]()
         columns = list(zip_longest(*(head[place] for place in rows), fillvalue=""))
         for place, cells in enumerate(columns):
-            above, box, own = (heading_of(cell).title for cell in cells)
+            above, box, own = map(title_of, cells)
             if not box:
                 code = "record" if self.is_signed([own]) else "own" if own and not title else ""
                 headings.append(Heading(own, code=code))

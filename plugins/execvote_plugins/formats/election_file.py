@@ -12,6 +12,7 @@ from execvote import Election, Reading, Slate
 from execvote.host import exact, fold, parse_slate, parse_toml
 from execvote_plugins.toolkit import AnonymousFormat, Column, Contest, RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
+from execvote_plugins.toolkit.ballots.pile import Pile
 from execvote_plugins.toolkit.election_file import has_election_tables, has_toml_name
 
 Table = dict[str, Any]
@@ -43,7 +44,7 @@ class ElectionFile(AnonymousFormat):
         any_name = bool(nominees or self.aliases or self.blank or self.write_ins)
         title = _checked(content, slate, any_name=any_name).title
         raw = attrs.evolve(_raw_ballots(content, slate), title=title)
-        select(raw, self, declared, log)
+        select(Pile(raw, self, declared, log))
         return raw
 
 

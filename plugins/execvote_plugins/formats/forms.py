@@ -5,8 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import ClassVar
 
-from execvote_plugins.formats.preset import Header, Heading, NoBallot, Rows, heading_of, stacked
+from execvote_plugins.formats.headings import (
+    Header,
+    Heading,
+    Rows,
+    box,
+    heading_of,
+    key_of,
+    two_rows,
+)
+from execvote_plugins.formats.preset import NoBallot
 from execvote_plugins.formats.table import MatchedTable
+from execvote_plugins.toolkit.tables.cells import title_of
 from execvote_plugins.toolkit.tables.vocabulary import Role
 
 _DATES = ("startdate", "recordeddate")  # as the first of Qualtrics' header rows has them
@@ -28,7 +38,7 @@ class GoogleForms(MatchedTable):
     @classmethod
     def is_signed(cls, row: Sequence[str]) -> bool:
         titles = [cell for cell in row if cell]
-        return len(titles) > 1 and Heading(titles[0]).key == "timestamp"
+        return len(titles) > 1 and key_of(titles[0]) == "timestamp"
 
 
 class MicrosoftForms(MatchedTable):
@@ -93,12 +103,12 @@ class SurveyMonkey(MatchedTable):
     no_marks = ("other (please specify)",)  # the name is in the next column
 
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
-        below = next((place for place in range(row + 1, len(head)) if any(head[place])), row)
-        headings = stacked(head[row], head[below])
-        for place, heading in enumerate(headings):
-            if heading.name in ("Response", "Open-Ended Response"):  # the names stand below
-                headings[place] = Heading(heading.question, heading.question)
-        yield Header(row, below + 1, headings)
+        header = two_rows(head, row)
+        lists = ("Response", "Open-Ended Response")  # the names stand below
+        headings = [
+            Heading(h.question, h.question) if h.name in lists else h for h in header.headings
+        ]
+        yield header._replace(headings=headings)
 
 
 class Qualtrics(MatchedTable):
@@ -141,13 +151,12 @@ class Qualtrics(MatchedTable):
         texts: dict[str, list[str]] = {}
         columns = []
         for code, cell in zip_longest(head[row], head[places[1]], fillvalue=""):
-            text = re.sub(" [-–] Selected Choice", "", heading_of(cell).title)
-            box = re.fullmatch(r"(.+)_\d+", code) if re.search(" [-–] ", text) else None
-            columns.append((code, text, box and box[1]))
-            texts.setdefault(box[1] if box else "", []).append(text)
+            text = re.sub(" [-–] Selected Choice", "", title_of(cell))
+            found = re.fullmatch(r"(.+)_\d+", code) if re.search(" [-–] ", text) else None
+            columns.append((code, text, question := found[1] if found else ""))
+            texts.setdefault(question, []).append(text)
         headings = [
-            _box(text, texts[question]) if question else Heading(text, code=code)
-            for code, text, question in columns
+            _box(t, texts[q]) if q else heading_of(t)._replace(code=c) for c, t, q in columns
         ]
         yield Header(row, places[-1] + 1, headings)
 
@@ -157,4 +166,4 @@ def _box(text: str, siblings: Sequence[str]) -> Heading:
     dashes = list(re.finditer(" [-–] ", text))
     shared = [dash for dash in dashes if all(s.startswith(text[: dash.end()]) for s in siblings)]
     dash = shared[-1] if shared and siblings[1:] else dashes[0]
-    return Heading(text, text[: dash.start()], text[dash.end() :])
+    return box(text, text[: dash.start()], text[dash.end() :])

@@ -1,6 +1,5 @@
 """The long table, which has a row for each approval. Over time, each round is an office."""
 
-from fractions import Fraction
 from pathlib import Path
 from typing import ClassVar
 
@@ -8,21 +7,13 @@ import attrs
 
 from execvote import InputError
 from execvote.host import fold
-from execvote_plugins.formats.preset import TitledTable
+from execvote_plugins.formats.preset import USUAL_TITLES, LongOptions
 from execvote_plugins.toolkit import RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.election_file import has_election_tables
 from execvote_plugins.toolkit.tables.opening import first_rows
 
-_USUAL_TITLES = {
-    "voter": ["voter", "voter id", "voter_id"],
-    "office": ["office", "round", "position"],
-    "candidate": ["candidate", "nominee"],
-}
 
-
-@attrs.frozen(kw_only=True)
-class LongTable(TitledTable):
+class LongTable(LongOptions):
     """A table with a row for each approval: a voter, an office or round, and a candidate.
 
     `voter`, `office` and `candidate` name its columns, unless they have those titles. As a list,
@@ -34,19 +25,10 @@ class LongTable(TitledTable):
     name: ClassVar[str] = "long"
     chosen_by: ClassVar[tuple[str, ...]] = ("voter", "office", "office_column", "candidate")
 
-    voter: str | None = None
-    office: str | tuple[str, ...] = ()  # type: ignore[assignment]
-    office_column: str | None = None
-    candidate: str | None = None
-    score: str | None = None
-    at_least: Fraction | None = None
-    columns: dict[str, str] | None = None
-
     @classmethod
     def recognises(cls, path: Path) -> int:
-
-        for row in () if has_election_tables(path) else first_rows(path):
-            if all(set(map(fold, row)).intersection(usual) for usual in _USUAL_TITLES.values()):
+        for row in first_rows(path):
+            if all(set(map(fold, row)).intersection(usual) for usual in USUAL_TITLES.values()):
                 return 85
         return 0
 
@@ -58,14 +40,5 @@ class LongTable(TitledTable):
             return by_column.raw_ballots(path, declared, log)
         if self.score is not None and self.at_least is None:
             raise InputError("say from which score on a row approves, with --read at_least=X.")
-        given = {
-            "voter": self.voter or self.voter_column,
-            "office": self.office_column,
-            "candidate": self.candidate,
-            "score": None if self.at_least is None else self.score or "score",
-        }
-        titles = _USUAL_TITLES | {what: [title] for what, title in given.items() if title}
-        if self.office_column == "none":
-            del titles["office"]
         log.notes.append("Read as a table with a row for each approval.")
-        return read_long(path, self, titles, self.at_least, self.columns or {}, declared, log)
+        return read_long(path, self, declared, log)

@@ -12,18 +12,12 @@ import numpy as np
 
 from execvote import InputError
 from execvote.host import exact, fold, located, match, plural, require_size
-from execvote_plugins.formats.headers import check_total, ranked
 from execvote_plugins.formats.preset import NO_RANKS
-from execvote_plugins.toolkit import (
-    BallotFormat,
-    Column,
-    Contest,
-    RawBallots,
-    ReadingLog,
-)
+from execvote_plugins.formats.research import check_total, ranked, warn_of_ties
+from execvote_plugins.toolkit import BallotFormat, Column, Contest, RawBallots, ReadingLog
+from execvote_plugins.toolkit.ballots.column import Names
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.options import at_least_one
-from execvote_plugins.toolkit.ballots.raw import Names
 from execvote_plugins.toolkit.decoding import head_text
 from execvote_plugins.toolkit.tables.sheet import tidy
 
@@ -73,8 +67,7 @@ class Pabulib(BallotFormat):
         meta_section, projects, votes = _sections(self.text(path, log))
         meta = {fold(row[0]): ";".join(row[1:]).strip(";") for row in meta_section.rows.values()}
         require_size(ballots=len(votes.rows), candidates=len(projects.rows))
-        ids = projects.column("project_id")
-        names = _project_names(projects, ids, self.project_names)
+        names = _project_names(projects, self.project_names)
         ballots = _ballots(votes, meta, self.approve_top, log)
         raw = RawBallots(np.array(list(votes.rows)), [], one_office_each=False)
         raw.title = meta.get("description", "")
@@ -82,17 +75,18 @@ class Pabulib(BallotFormat):
             raw.voters["voter_id"] = Column.of(votes.given("voter_id"))
         for project, places in sorted(ballots.rows_by(lambda b: set(b) - names.keys()).items()):
             log.strike(raw.rows[places], None, project, "no such project")
-            where = log.place(raw.rows[places])
-            log.stop(f"PROJECTS lacks {quoted([project])}, which {where} marks.", acceptable=True)
-        offices = _offices(projects, ids, self.group_by, raw.title or path.stem, log)
-        for office, members in offices.items():
-            own = {project: names[project] for project in members}
-            raw.contests.append(Contest(office, _within(ballots, own), tuple(own.values())))
+            log.suspect(f"PROJECTS lacks the project {quoted(project)}.", rows=raw.rows[places])
+        if self.approve_top:
+            whole = Contest(raw.title or path.stem, ballots)
+            warn_of_ties(RawBallots(raw.rows, [whole]), self.approve_top, log)
+        for office, ids in _offices(projects, self.group_by, raw.title or path.stem, log).items():
+            own = {project: names[project] for project in ids}
+            answers = ballots.map(lambda marked: tuple(filter(None, map(own.get, marked))))  # noqa: B023
+            raw.contests.append(Contest(office, answers, tuple(own.values())))
         check_total("META's num_votes", meta.get("num_votes", ""), len(votes.rows), log)
         check_total("META's num_projects", meta.get("num_projects", ""), len(projects.rows), log)
         if "weight" in votes.titles and len(set(votes.given("weight"))) > 1:
-            cause = 'The column "weight" of VOTES would not be used: each ballot counts once.'
-            log.stop(cause, acceptable=True)
+            log.suspect('The column "weight" of VOTES would not be used: each ballot counts once.')
         log.notes.append("Costs and the budget play no part.")
         return raw
 
@@ -127,7 +121,8 @@ def _sections(text: str) -> list[Section]:
     return [sections[name] for name in _SECTIONS]
 
 
-def _project_names(projects: Section, ids: list[str], spelt_out: bool) -> dict[str, str]:
+def _project_names(projects: Section, spelt_out: bool) -> dict[str, str]:
+    ids = projects.column("project_id")
     titles = projects.given("name") if spelt_out else ids
     names: dict[str, str] = {}
     for line, project, title in zip(projects.rows, ids, titles, strict=True):
@@ -146,11 +141,8 @@ def _ballots(
     listed = Column.of(votes.given("vote")).map(_items)
     if kind in ("approval", "choose-1"):
         if has_points and len({p for cell in votes.given("points") for p in _items(cell)}) > 1:
-            log.stop(
-                f'The vote_type is "{kind}", so the column "points" is not used. If the points '
-                'matter, make the vote_type "scoring" and give --approve-top N.',
-                acceptable=True,
-            )
+            cause = f'The vote_type is "{kind}", so the column "points" is not used.'
+            log.suspect(f'{cause} To use it, make that "scoring" and give --approve-top N.')
         if top:
             log.warn(NO_RANKS)
         return listed
@@ -169,54 +161,37 @@ def _items(cell: str) -> Names:
 
 def _by_points(votes: Section, top: int, floor: Fraction, log: ReadingLog) -> Column[Names]:
     """Each voter's `top` projects with more points than `floor`, and any that tie with the last."""
-    cells = Column.of(zip(votes.given("vote"), votes.given("points"), strict=True))
-    lines = np.array(list(votes.rows))
-    first_lines = lines[np.unique(cells.codes, return_index=True)[1]]
-    approved = []
-    for line, (projects, points) in zip(first_lines, cells.values, strict=True):
-        with located(f"line {line}"):
-            scores = _scores(_items(projects), _items(points))
+    approved: dict[tuple[str, str], Names] = {}
+    cells = list(zip(votes.given("vote"), votes.given("points"), strict=True))
+    for line, cell in zip(votes.rows, cells, strict=True):
+        if cell in approved:
+            continue
+        projects, points = map(_items, cell)
+        scores: dict[str, Fraction] = {}
+        with located(f"line {line}"), located("points"):
+            if len(projects) != len(points):
+                raise InputError(
+                    f'expected {len(projects)}, one for each project in "vote". Correct it.'
+                )
+            for project, number in zip(projects, points, strict=True):
+                scores[project] = scores.get(project, 0) + exact(number)
         best = sorted((score for score in scores.values() if score > floor), reverse=True)[:top]
-        approved.append(tuple(p for p, score in scores.items() if best and score >= best[-1]))
-    ballots = Column(approved, cells.codes)
+        approved[cell] = tuple(p for p, score in scores.items() if best and score >= best[-1])
     log.notes.append(f"Projects go by their points, and need more than {floor} to be approved.")
-    if len(tied := lines[ballots.where(lambda projects: len(projects) > top)]):
-        log.warn(
-            f"Projects tie in points across the line of --approve-top {top} in "
-            f"{log.place(tied)}. All the tied projects count as approved."
-        )
-    return ballots
-
-
-def _scores(projects: Names, points: Names) -> dict[str, Fraction]:
-    if len(projects) != len(points):
-        raise InputError(
-            f'"vote" has {plural(len(projects), "project")}, but "points" has '
-            f"{plural(len(points), 'number')}. Correct it."
-        )
-    scores: dict[str, Fraction] = {}
-    with located("points"):
-        for project, number in zip(projects, points, strict=True):
-            scores[project] = scores.get(project, 0) + exact(number)
-    return scores
-
-
-def _within(ballots: Column[Names], names: dict[str, str]) -> Column[Names]:
-    return ballots.map(lambda projects: tuple(names[p] for p in projects if p in names))
+    return Column.of(map(approved.__getitem__, cells))
 
 
 def _offices(
-    projects: Section, ids: list[str], group_by: str | None, title: str, log: ReadingLog
+    projects: Section, group_by: str | None, title: str, log: ReadingLog
 ) -> dict[str, list[str]]:
-    """Each office's projects, in the order of the file."""
+    """The ids of each office's projects, in the order of the file."""
+    ids = projects.column("project_id")
     if group_by is not None and fold(group_by) == "none":
         return {title: ids}
     column = group_by or next((t for t in ("category", "categories") if t in projects.titles), None)
     if column is None:
-        raise InputError(
-            'the projects have no "category" to make offices from. Name another column with '
-            f"--group-by ({quoted(projects.titles)}), or make one office with --group-by none."
-        )
+        cause = 'the projects have no "category" to make offices from. Give --group-by with one of'
+        raise InputError(f"{cause} {quoted(projects.titles)}, or with none for one office.")
     with located("--group-by"):
         groups = projects.given(column)
     offices: dict[str, list[str]] = {}
@@ -230,8 +205,5 @@ def _offices(
         number = plural(len(offices[_UNGROUPED]), "project")
         log.warn(f'The office "{_UNGROUPED}" holds {number} with no "{column}".')
     if mixed := [name for name in offices if re.search(r",\S", name)]:
-        log.warn(
-            f"Some projects are in several groups, and each combination is an office of its own: "
-            f"{quoted(mixed, 3)}. Choose another column with --group-by if that is not meant."
-        )
+        log.warn(f"Each combination of groups is an office of its own: {quoted(mixed, 3)}.")
     return offices

@@ -1,25 +1,28 @@
 """The ballot table: a column for each office, and a row for each voter."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import ClassVar
 
-from execvote_plugins.formats.preset import Header, Heading, Preset, Rows, heading_of, stacked
+from execvote_plugins.formats.headings import Header, Heading, Rows, two_rows
+from execvote_plugins.formats.preset import Preset
 from execvote_plugins.toolkit import RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.election_file import has_election_tables
-from execvote_plugins.toolkit.tables.opening import first_rows, is_text, is_workbook
+from execvote_plugins.toolkit.tables.cells import title_of
+from execvote_plugins.toolkit.tables.opening import first_rows, is_workbook
 from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
+
+_BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 
 
 class MatchedTable(Preset):
-    """The base of the formats that the matcher reads."""
+    """The base of the formats that the matcher reads, which is imported on first use."""
 
     def raw_ballots(self, path: Path, declared: Declaration, log: ReadingLog) -> RawBallots:
         from execvote_plugins.formats.tables.matcher import read_table
 
-        if self.tool:
-            log.notes.append(f"Read as {self.tool}.")
+        log.notes += [f"Read as {self.tool}."] if self.tool else []
         return read_table(path, self, declared, log)
 
 
@@ -34,18 +37,14 @@ class BallotTable(MatchedTable):
 
     @classmethod
     def recognises(cls, path: Path) -> int:
-
-        if has_election_tables(path) or not (is_workbook(path) or is_text(path)):
-            return 0
-        return 90 if any(NUMBERING in row for row in first_rows(path)) else 10
+        text = "".join(cell for row in first_rows(path) for cell in row)
+        is_table = is_workbook(path) or len(_BINARY.findall(text)) <= len(text) // 100
+        return 90 if NUMBERING in text else 10 if is_table else 0
 
     def headers(self, head: Rows, row: int) -> Iterator[Header]:
-
         if head[row][0] == NUMBERING:  # `convert` wrote it, so each title is an office as it stands
-            titles = [heading_of(cell).title for cell in head[row][1:]]
-            yield Header(row, row + 1, [Heading(NUMBERING), *(Heading(t, t) for t in titles)])
-            return
-        yield from super().headers(head, row)
-        below = next((place for place in range(row + 1, len(head)) if any(head[place])), None)
-        if below is not None:
-            yield Header(row, below + 1, stacked(head[row], head[below]))
+            offices = (Heading(title, title) for title in map(title_of, head[row][1:]))
+            yield Header(row, row + 1, [Heading(NUMBERING), *offices])
+        else:
+            yield from super().headers(head, row)
+            yield from [two_rows(head, row)] if any(map(any, head[row + 1 :])) else ()

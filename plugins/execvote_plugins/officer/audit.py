@@ -11,7 +11,7 @@ from execvote_plugins.officer.settings import FLAGS_ALLOWED_AFTER_VOTE
 from execvote_plugins.officer.steps import Step, count, replacement
 from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.officer.terms import chosen_rule
-from execvote_plugins.toolkit.ballots.log import unmarked
+from execvote_plugins.toolkit.ballots.turnout import unmarked
 
 _ABSENT = object()
 _DECISIVE = ("limit", "limit_per_office", "keep", "one_office_each", "approve_top", "voter_column")

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import attrs
 
 from execvote import Format, InputError, Reading
-from execvote.host import Choice, Registry, fold, guess_encoding, read_file
+from execvote.host import Choice, Registry, fold, read_file
 from execvote_plugins.officer.poll import Poll
 from execvote_plugins.officer.source import several, sha256
 from execvote_plugins.officer.stages import Votes
 from execvote_plugins.officer.terms import Terms
 from execvote_plugins.toolkit.ballots.cleaning import CleanReading
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.log import ReadingLog, unmarked
+from execvote_plugins.toolkit.ballots.log import ReadingLog
 from execvote_plugins.toolkit.ballots.turnout import Turnout
-from execvote_plugins.toolkit.decoding import head_bytes
+from execvote_plugins.toolkit.decoding import encoding_of
 from execvote_plugins.toolkit.formats import BallotFile, read_together
 from execvote_plugins.toolkit.tables.opening import is_workbook
 
@@ -69,11 +69,10 @@ def read_poll(
     (path, own), *others = ((s.path, _options_of(s, sources, options)) for s in sources)
     reading = read_file(path, registry, own, typed=True, others=others, join=join)
     election = reading.election.without_groups
-    turnout = Turnout(None, election.voters, 0, election.voters, unmarked(election), 0)
-    votes = Votes()
     if isinstance(reading, CleanReading):
         turnout, votes = reading.turnout, Votes(reading.weight_unit)
     else:
+        turnout, votes = Turnout.of(election), Votes()
         details = ReadingLog().reading(election).details
         reading = attrs.evolve(reading, details={**details, **reading.details})
     poll = Poll(election, terms, turnout._replace(quorum=terms.quorum(turnout.roll)), votes)
@@ -178,4 +177,4 @@ def _options_of(
 
 
 def _is_unicode(path: Path) -> bool:
-    return path.is_file() and guess_encoding(head_bytes(path)).startswith("utf")
+    return path.is_file() and encoding_of(path, None, ReadingLog()).startswith("utf")

@@ -1,48 +1,57 @@
 """From bytes to lines of text, without holding a large file in memory."""
 
-import codecs
 import functools
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
 from execvote import InputError
-from execvote.host import guess_encoding
+from execvote.host import fold, guess_encoding
 from execvote_plugins.toolkit.ballots.log import ReadingLog
 
-
-def head_bytes(path: Path) -> bytes:
-    """The start of a file: enough to tell its encoding."""
-    with path.open("rb") as file:
-        return file.read(1 << 21)
+_HEAD = 1 << 16
+_CODE_PAGES = [*(f"cp{n}" for n in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)), "mac_roman"]
 
 
 def head_text(path: Path) -> str:
     """The start of a file as text with plain line ends, to tell its format by."""
-    return _decoded(head_bytes(path))
+    head = _head(path)
+    return io.StringIO(head[:_HEAD].decode(_likeliest(head), "replace"), newline=None).read()
 
 
-@functools.lru_cache(maxsize=1)  # every format looks at the same file in turn
-def _decoded(head: bytes) -> str:
-    text = head[: 1 << 16].decode(guess_encoding(head), "replace")
-    return io.StringIO(text, newline=None).read()
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(1 << 21)
 
 
-def encoding_of(path: Path, given: str | None, log: ReadingLog, option: str = "encoding") -> str:
-    """The encoding that the `option` has `given`, or else the likeliest, of which `log` hears."""
-    if given is None:
-        encoding = guess_encoding(head_bytes(path))
-        if not encoding.startswith("utf"):
-            log.guessed(option, encoding, "The file" if option == "encoding" else path.name)
-        return encoding
+_likeliest = functools.lru_cache(maxsize=1)(guess_encoding)  # every format looks at a file in turn
+
+
+def encoding_of(
+    path: Path,
+    given: str | None,
+    log: ReadingLog,
+    option: str = "encoding",
+    names: Sequence[str] = (),
+) -> str:
+    """The encoding that the `option` has `given`, or else the likeliest, of which `log` hears.
+
+    A code page in which the file spells more of the declared `names` is likelier.
+    """
+    encoding, flag = given or _likeliest(_head(path)), f"--{option.replace('_', '-')}"
+    if not given and not encoding.startswith("utf"):
+        head, telling = _head(path)[:_HEAD], [fold(n) for n in names if not n.isascii()][:100]
+        texts = {page: fold(head.decode(page, "replace")) for page in (encoding, *_CODE_PAGES)}
+        encoding = max(texts, key=lambda page: sum(name in texts[page] for name in telling))
+        log.encodings[option] = encoding
+        cause = f"{path.name} is not UTF-8; it was read as {encoding}."
+        log.warn(f"{cause} If names look wrong, give its encoding with {flag}.")
     try:
-        "a".encode(given)
+        return "utf-8-sig" if "é".encode(encoding, "replace") == "é".encode() else encoding
     except (LookupError, ValueError):
-        flag = option.replace("_", "-")
-        raise InputError(f'--{flag}: "{given}" is not known. Try utf-8 or cp1252.') from None
-    return "utf-8-sig" if codecs.lookup(given).name == "utf-8" else given
+        raise InputError(f'{flag}: "{given}" is not known. Try utf-8 or cp1252.') from None
 
 
 @contextmanager

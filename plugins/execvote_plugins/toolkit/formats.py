@@ -15,6 +15,7 @@ from execvote.host import located
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import ReadingLog
 from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
+from execvote_plugins.toolkit.ballots.pile import Pile
 from execvote_plugins.toolkit.ballots.raw import RawBallot, RawBallots
 from execvote_plugins.toolkit.decoding import encoding_of, whole_text
 
@@ -52,7 +53,7 @@ class AnonymousFormat(MarkOptions):
 
         parsed = self.parse(path, log)
         raw = parsed if isinstance(parsed, RawBallots) else RawBallots.of(parsed)
-        select(raw, self, declared, log)
+        select(Pile(raw, self, declared, log))
         return raw
 
     def read(self, path: Path) -> Reading:
@@ -85,8 +86,7 @@ class TableFormat(BallotFormat):
 
         sheets = open_sheets(path, log, self.encoding, self.sheet, self.separator)
         body = only_sheet(sheets).read(0, 1, log)
-        for place, number in enumerate(body.rows.tolist()):
-            yield number, [column[place] for column in body.columns]
+        yield from zip(body.rows.tolist(), map(list, zip(*body.columns, strict=True)), strict=True)
 
 
 class BallotFile(NamedTuple):

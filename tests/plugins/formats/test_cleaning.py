@@ -128,7 +128,7 @@ def test_another_date_in_the_file_tells_day_from_month(read):
 def test_a_voter_who_is_nearly_a_member_stops_the_count(read, stop, write, voter):
     write("roll", "Zoë Park\nAl Wu\nBo Li\n")
     content = f'Name,Chair\n"{voter}",Ada\nAl Wu,Ben\nBo Li,Ben\n'
-    assert "row 2 is nearly" in stop(content, roll="roll")
+    assert all(part in stop(content, roll="roll") for part in ("row 2", "spelling=loose"))
     assert read(content, roll="roll", spelling="exact").election.voters == 2
 
 

@@ -53,7 +53,7 @@ def test_what_a_table_cannot_hold_is_named(convert):
         {"offices": offices, "ballots": [{"approves": {"Board": ["Zed"]}}]}
     )
     said = " ".join(convert(election, "out.csv")[0])
-    assert all(what in said for what in ("declared order", '"Ada"'))
+    assert all(what in said for what in ("order", '"Ada"'))
     assert convert(Election({"Chair": ["Ada"]}, [{"Chair": ["Ada"]}]), "all.csv")[0] == []
 
 

@@ -24,11 +24,11 @@ def count(cli, write):
         ("Name,Chair,Treasurer / Jo,Ada,Cy / Sum,Ben,Di", "like a ballot"),
         ("Name,Chair,Treasurer / Jo,Ada,Cy / # Al,Ben,Di", "like a ballot"),
         (f"{LONG} / anonymous,Chair,Ben / anonymous,Chair,Ben / v,Treasurer,Cy", "is missing"),
-        (f"ballot id,{LONG} / 1,v,Chair,Ada / 1,v,Treasurer,Cy / 2,v,Chair,Ben", "second ballot"),
+        (f"ballot id,{LONG} / 1,v,Chair,Ada / 1,v,Treasurer,Cy / 2,v,Chair,Ben", "--keep last"),
         ("Member ID,Username,Chair,Treasurer / 1,jo,Ada,Cy / 2,al,Ben,Di / 2,al,Ben,Di", "twice"),
         ("Voter ID,Email,Chair,Treasurer / 1,j@x.org,Ada,Cy / 2,,Ben,Di / 2,,Ben,Di", "twice"),
         ("ID,Chair,Treasurer / 1,Ada,Cy / ID,Chair,Treasurer / 1,Ada,Cy", "twice"),
-        ("ID,Chair,Treasurer / 1,Ada,Cy / 2 SPOILT,Ben,Di / VOID,Ben,Di", "words in rows 3, 4"),
+        ("ID,Chair,Treasurer / 1,Ada,Cy / 2 SPOILT,Ben,Di / VOID,Ben,Di", "rows 3, 4"),
         ("Valid ID,Chair,Treasurer / checked,Ada,Cy / missing,Ben,Di / missing,Ben,Di", "Valid ID"),
         ("ID,Chair,Treasurer / 1,Ada,Cy / 2,Ben", "cut short"),
         (f"{GRID} / Yes,X,Yes,X / X,Yes,X,Yes", "crosses"),
@@ -111,7 +111,7 @@ def test_a_hyphen_in_a_title_does_not_make_it_another_office(stop, write):
     ("rows", "said"),
     [
         ("ID,Chair,Vice Chair,Treasurer / 1,Ada,Ben,Cy", "\n  Give --ignore 'Vice Chair'"),
-        (f"{GRID} / x,,x, / ,x,,x / 1,2,,", "scores in row 4"),
+        (f"{GRID} / x,,x, / ,x,,x / 1,2,,", "row 4"),
         ("Email,Again,Chair,Treasurer / j@x.org,j@x.org,Ada,Cy", "several columns"),
     ],
 )
@@ -161,3 +161,43 @@ def execvote_formats(): return [Own]
     )
     ran = cli("count", write("b.own", "x"), "--plugin=own.py", "--format=own", "--json")
     assert (ran.json["reading"]["ballots"], ran.json["reading"]["offices"]) == (2, ["Chair"])
+
+
+def at(*ballots):
+    """A table whose ballots are given as a second and a name."""
+    rows = (f"2027-03-01 10:00:0{ballot[0]},{ballot[1:]},Cy\n" for ballot in ballots)
+    return "Timestamp,Chair,Treasurer\n" + "".join(rows)
+
+
+def test_rows_that_were_pasted_twice_stop_unless_times_are_shared_anyway(count, write):
+    assert "rows 4, 5" in count(write("b.csv", at("1Ada", "2Ben", "1Ada", "2Ben"))).err
+    assert count(write("b.csv", at("1Ada", "1Ada", "2Ben", "2Ada"))).json["voters"] == 4
+
+
+@pytest.mark.parametrize(("lost", "status"), [(0, 0), (2, 0), (10, 2)])
+def test_a_lost_page_of_numbered_ballots_stops_the_count(count, write, lost, status):
+    rows = (f"{n},Ada,Cy\n" for n in range(1, 41) if not 10 < n <= 10 + lost)
+    assert count(write("b.csv", "Ballot,Chair,Treasurer\n" + "".join(rows))).status == status
+
+
+def test_a_long_table_with_other_titles_takes_one_more_try(count, write):
+    rows = ["1,al,Chair,Ada,ja", "2,al,Treasurer,Cy,ja", "3,bo,Chair,Ada,nein", "4,bo,Chair,Ben,ja"]
+    file = write("b.csv", "\n".join(["#,Wer,Amt,Wahl,Stimme", *rows, "5,cy,,,"]))
+    said = count(file).err
+    flags = "voter=Wer", "office_column=Amt", "candidate=Wahl", "score=Stimme", "at_least=1"
+    assert all(flag in said for flag in flags)
+    counted = count(file, *(f"--read={flag}" for flag in flags)).json
+    assert (counted["voters"], counted["approvals"]["Chair"]) == (3, {"Ada": 1, "Ben": 1})
+
+
+def test_a_sheet_of_results_does_not_make_a_long_table_of_the_ballots(count, write):
+    results = [["Office", "Name", "Votes"], *([o, "Ada", 1] for o in ["Chair"] * 3)]
+    file = write("b.xlsx", workbook(Results=results, Hall=[["Chair", "Treasurer"], ["Ada", "Cy"]]))
+    assert "--sheet Hall" in count(file).err
+
+
+@pytest.mark.parametrize(("keep", "chair"), [("first", "Ada"), ("last", "Ben")])
+def test_ballot_ids_tell_a_long_tables_votes_apart(count, write, keep, chair):
+    file = write("b.csv", f"ballot id,{LONG}\n1,v,Chair,Ada\n1,v,Treasurer,Cy\n2,v,Chair,Ben\n")
+    approvals = count(file, "--keep", keep).json["approvals"]
+    assert (approvals["Chair"][chair], sum(approvals["Chair"].values())) == (1, 1)

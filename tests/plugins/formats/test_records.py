@@ -113,7 +113,7 @@ def test_pabulib(read, stop):
         "South": {"Bench (3)": 1},
     }
     assert list(approvals(read(PABULIB, group_by="none"))) == ["Town budget"]
-    assert '"9", which line 14' in stop(PABULIB.replace("3,7", "3,9"))
+    assert "line 14" in stop(PABULIB.replace("3,7", "3,9"))
     assert "cut short" in stop(PABULIB.removesuffix("3;\n"))
 
 
@@ -132,7 +132,7 @@ def test_preflib(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (DOMINION.replace('"2",A,1', '"2",A,7'), '"7" in row 6'),
+        (DOMINION.replace('"2",A,1', '"2",A,7'), 'row 6.*"7"'),
         (PABULIB.replace(";approval", ";ordinal"), "ranked.*--approve-top"),
         (PABULIB.replace("category", "kind"), "--group-by"),
         (PABULIB[: PABULIB.index("VOTES")], "VOTES is missing"),

@@ -115,11 +115,11 @@ def test_what_is_lost_or_not_used_stops_until_it_is_accepted(read, stop, content
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (budget("1;1", "1,2;3"), 'line 13: "vote" has 2 projects, but "points" has 1'),
+        (budget("1;1", "1,2;3"), "line 13: points"),
         (budget("1;many"), 'line 12: points: expected a number.*"many"'),
         (budget("1,2", titles="voter_id;vote"), '"points"'),
         (budget("1;1") * 2, "line 13: the section META comes a second time"),
-        (club("2.5: 1,2"), 'line 7: the count "2.5" is no whole number'),
+        (club("2.5: 1,2"), 'line 7.*"2.5"'),
         (club("2: 1,2,3"), "line 7: it has 3 categories, where the file has 2"),
         (club("2: {1,,2}"), "line 7: expected a count"),
         (club("# ALTERNATIVE NAME 3: Di", "1: 1"), "line 7: ALTERNATIVE NAME 3 comes a second"),

@@ -7,6 +7,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.styles import Font
 
 from tests.plugins.formats.helpers import approvals, warned, workbook
 
@@ -131,15 +132,15 @@ GRID = text(row for part in grid([PAIRS[:1], PAIRS[1:4]]) for row in part)
         (SMALL + "4,Cy Tan,Ada Roe\n", "out of place"),
         (SMALL + "4,Wu, Bo,Cy Tan\n", "past the end of the header"),
         (SMALL + "id,Vice Chair,Chair\n", "row 5"),
-        (SMALL + "3,Ada Roe,\n", "same id more than once, in rows 4, 5"),
-        (SMALL + '4,"Ada Roe,\n5,Ada Roe,\n', "does not close"),
+        (SMALL + "3,Ada Roe,\n", "rows 4, 5"),
+        (SMALL + '4,"Ada Roe,\n5,Ada Roe,\n', "row 5.*quote"),
         (SMALL + "4,Ada Roe and Zoë Park,\n", "--joined-by and"),
         (SMALL + "4,Ada Roe > Zoë Park,\n", "--approve-top"),
         (SMALL.replace("Vice Chair", "Chair"), "--column 'C=Vice Chair'"),
         (SMALL.replace("id,", "#,").replace("\n1,", "\n40,"), '"#"'),
         (SMALL.partition("\n")[2], "not explained"),
         ("0,Ada Roe,\n" + SMALL, "above the header"),
-        (GRID + "3,x,x\n", "more cells than row 4"),
+        (GRID + "3,x,x\n", "row 4.*cells"),
         (GRID + "3,maybe,,,,\n", "--tick maybe"),
         (GRID + "3,2,1,,,\n", "--approve-top"),
         (GRID + "3,✓,,,,\n", "crosses beside other ticks"),
@@ -287,9 +288,10 @@ def row(word="", cell="", repeated=1):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (book(lambda sheet: sheet.merge_cells("B2:B3")), "merged down to row 3"),
+        (book(lambda sheet: sheet.merge_cells("B2:B3")), "row 3"),
         (book(lambda sheet: sheet.cell(3, 2, "#REF!")), "B3"),
         (book(lambda sheet: sheet.cell(3, 2, "=B2")), "B3"),
+        (book(lambda sheet: setattr(sheet["B3"], "font", Font(strike=True))), "struck"),
         (book(lambda sheet: sheet.cell(1_000_000, 40, "x")), "stray cells"),
         (ods(row("Chair"), row("Ada", 'table:number-rows-spanned="2"'), row()), "merged"),
         (ods(row("Chair"), row("Ada"), row(cell='table:formula="of:=[.A2]"')), "A3"),
@@ -306,11 +308,53 @@ def test_repeated_rows_of_an_ods_file_all_count(read):
     assert approvals(read(content, "b.ods")) == {"Chair": {"Ada": 3, "Ben": 1}}
 
 
-def test_a_wrong_code_page_is_named_with_its_flag(read, stop, write):
-    write("n.csv", "Chair\nJiří\nEva\n")
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("Jiří", "cp1250"),
+        ("Ольга", "cp1251"),
+        ("Muñoz", "cp1252"),
+        ("Çağla", "cp1254"),
+        ("王伟", "gbk"),
+    ],
+)
+def test_the_nominees_settle_the_code_page(read, write, name, page):
+    write("n.csv", f"Chair\n{name}\nEva\n")
+    reading = read(f"Chair\n{name.upper()}\nEva\n".encode(page), nominees="n.csv")
+    assert approvals(reading) == {"Chair": {name: 1, "Eva": 1}}
+
+
+def test_a_name_that_no_code_page_explains_is_never_struck(stop, write):
+    write("n.csv", "Chair\nIra\nEva\n")
     content = "Chair\nJiří\nEva\n".encode("cp1250")
-    assert "--encoding cp1250" in stop(content, nominees="n.csv", write_ins="strike")
-    assert read(content, nominees="n.csv", encoding="cp1250").election.voters == 2
+    assert "--encoding" in stop(content, nominees="n.csv", write_ins="strike")
+
+
+@pytest.mark.parametrize("cell", ["✅", "É", "½", "Łukasz", "王伟"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be"])
+def test_unicode_is_never_taken_for_a_code_page(read, cell, encoding):
+    reading = read(f"Chair [A]\n{cell}\n{cell}\n".encode(encoding), tick=[cell])
+    assert (approvals(reading), reading.warnings) == ({"Chair": {"A": 2}}, ())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "cp932"])
+@pytest.mark.parametrize("margin", ["", "x"])
+def test_a_large_file_has_the_encoding_of_its_start(read, encoding, margin):
+    name = "山田太郎と佐藤花子" * 30
+    content = f"{margin}\nChair\n" + f"{name}\n" * 2500
+    reading = read(content.encode(encoding), header_row=2)
+    assert approvals(reading) == {"Chair": {name: 2500}}
+
+
+@pytest.mark.parametrize("layout", ["lists", "grid", "long"])
+def test_a_file_without_quotes_reads_as_one_with_them(read, declared, layout):
+    header, rows = LAYOUTS[layout](ballots_of(layout, 1500))
+    rows[600:600] = [[], [" "], [""] * 9]
+    rows = [[f" {cell}" for cell in row] for row in header + rows]
+    quoted = "".join("\t".join(f'"{cell}"' for cell in row) + "\r\n" for row in rows)
+    with_, without = (read(t, **declared) for t in (quoted, quoted.replace('"', "")))
+    assert (with_.election, with_.details) == (without.election, without.details)
+    assert with_.election.voters == 1500
 
 
 @pytest.mark.parametrize("title", ["Date:,2026-03-01,", "Club election, March 2026"])

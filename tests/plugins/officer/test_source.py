@@ -184,6 +184,6 @@ def test_the_file_is_read_in_the_encoding_that_was_guessed_then(cli, write, save
     assert save(TABLE.encode("cp1252"))["input"]["options"]["encoding"] == "cp1252"
     assert cli("verify", "r", write("b.csv", TABLE)).status == 0
     monkeypatch.setattr(
-        decoding, "guess_encoding", lambda data: "utf-8" if "Zoë".encode() in data else "cp1251"
+        decoding, "_likeliest", lambda data: "utf-8" if "Zoë".encode() in data else "cp1251"
     )
     assert cli("verify", "r", "a.csv").status == 0

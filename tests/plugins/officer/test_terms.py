@@ -162,7 +162,7 @@ def test_weights_are_exact_and_raise_no_doubt(count, title):
 def test_a_bad_weight_is_an_error_with_its_row(count, cell):
     rows, terms = {"Ada,Cleo,2": 2, f"Ben,Dev,{cell}": 1}, f'weight_column = "Votes"{OFFICES}'
     ran = count(rows, terms, header="Chair,Secretary,Votes")
-    assert (ran.status, "weight_column: row 4" in ran.err) == (2, True)
+    assert (ran.status, "row 4, the weight" in ran.err) == (2, True)
 
 
 def test_a_point_that_may_mark_thousands_is_in_doubt_beside_a_decimal_comma(count):

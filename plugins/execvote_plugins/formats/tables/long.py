@@ -3,132 +3,85 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from execvote import InputError
 from execvote.host import exact, fold, require_size
-from execvote_plugins.formats.preset import Header, TitledTable, heading_of
+from execvote_plugins.formats.headings import Header, heading_of
+from execvote_plugins.formats.preset import LongOptions
 from execvote_plugins.formats.tables import rows
-from execvote_plugins.formats.tables.columns import Columns, one_spelling
-from execvote_plugins.formats.tables.matcher import sheets_of_ballots
-from execvote_plugins.formats.tables.placing import named
+from execvote_plugins.formats.tables.columns import Table, one_spelling
+from execvote_plugins.formats.tables.header import header_rows, sheets_of_ballots
 from execvote_plugins.toolkit import Column, Contest, RawBallots, ReadingLog
+from execvote_plugins.toolkit.ballots.column import Mask, Names, Numbers, first_alike, side_by_side
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.log import quoted
-from execvote_plugins.toolkit.ballots.names import alphabetical, identity
-from execvote_plugins.toolkit.ballots.raw import Mask, Names, Numbers, natural_order
+from execvote_plugins.toolkit.ballots.names import alphabetical, identities, identity
+from execvote_plugins.toolkit.ballots.pile import Pile
+from execvote_plugins.toolkit.ballots.raw import natural_order
+from execvote_plugins.toolkit.ballots.repeats import superseded
 from execvote_plugins.toolkit.ballots.selection import select
-from execvote_plugins.toolkit.ballots.times import Chronology, Undecided
-from execvote_plugins.toolkit.ballots.voting_period import set_aside_untimely
+from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
+from execvote_plugins.toolkit.ballots.times import set_aside_untimely
 from execvote_plugins.toolkit.tables.cells import split_names, unguarded
-from execvote_plugins.toolkit.tables.sheet import MOST_TITLE_ROWS, Sheet
+from execvote_plugins.toolkit.tables.sheet import Sheet
 
-Titles = Mapping[str, Sequence[str]]
-"""The titles that the "voter", "office", "candidate" and "score" may have, if they are wanted."""
+
+class Approvals(NamedTuple):
+    """The `voters`, `offices` and `names` of a long table's rows."""
+
+    voters: Column[str]
+    offices: Column[str]
+    names: Column[str]
+
+    @property
+    def votes(self) -> Numbers:
+        """For each row, a number that it shares with the rows of the same voter and office."""
+        return self.voters.codes.astype(np.intp) * len(self.offices.values) + self.offices.codes
 
 
 def read_long(
-    path: Path,
-    options: TitledTable,
-    titles: Titles,
-    at_least: Fraction | None,
-    wordings: Mapping[str, str],
-    declared: Declaration,
-    log: ReadingLog,
+    path: Path, options: LongOptions, declared: Declaration, log: ReadingLog
 ) -> RawBallots:
-    """A ballot for each voter, numbered by her first row. A row needs `at_least` that score.
-
-    `wordings` gives the office that a text in the offices' column means.
-    """
+    """A ballot for each voter, numbered by her first row."""
     sheets, declared = sheets_of_ballots(path, options, declared, log)
-    sheet, header, places = _header(sheets, titles, options.header_row, log)
-    body = rows.read_rows(sheet, header, log)
-    nobody = ("", identity(options.anonymous or ""))
-    for what in sorted(places.keys() & {"voter", "office"}):
-        cells = body.columns[places[what]]
-        lacking = cells.where(lambda c: identity(c) in nobody if what == "voter" else not c)  # noqa: B023
-        if lacking.any():
-            log.stop(f"The {what} is missing in {log.place(body.rows[lacking])}. Fill it in.")
-            body = body.without(lacking)
-    columns = Columns(header.headings, body, options, log)
-    columns.take(places.values())
-    columns.take(named(options.ignore, columns.headings), "--ignore")
-    columns.take_declared(declared)
-    columns.take_bookkeeping()
-    for place in columns.free:
-        columns.stop_for(place, {"score": columns.label(place), "at_least": "N"})
-    by_row = RawBallots(body.rows, [])
-    columns.hand_over(by_row, declared)
-    log.empty_rows = ()
-    if by_row.time_columns:
-        body = body.without(set_aside_untimely(by_row, options, declared, log))
-    voters = one_spelling(body.columns[places["voter"]])
-    offices = Column([columns.label(places["candidate"])], np.zeros(len(body.rows), np.intp))
-    if "office" in places:
-        meant = {fold(text): office for text, office in wordings.items()}
-        offices = one_spelling(body.columns[places["office"]].map(lambda c: meant.get(fold(c), c)))
-    require_size(offices=len(offices.values))
-    if not by_row.time_columns and options.keep != "all":
-        for place in (place for place, role in columns.roles.items() if role == "serial"):
-            _stop_for_second_ballots(body.columns[place], voters, offices, body.rows, log)
-    approves = ~_superseded(by_row, voters, offices, options, log)
-    names = body.columns[places["candidate"]].map(unguarded)
-    if at_least is not None:
-        reaches = _reaches(body.columns[places["score"]], at_least, body.rows, log)
-        marks = np.ravel_multi_index(
-            [cells.codes for cells in (voters, offices, one_spelling(names))],
-            [max(1, len(cells.values)) for cells in (voters, offices, names)],
-        )
-        if (both := approves & ~reaches & np.isin(marks, marks[approves & reaches])).any():
-            cause = f"Another row approves the candidate of {log.place(body.rows[both])}"
-            log.stop(f"{cause}, with the same voter and office.", acceptable=True)
-        approves &= reaches
-    first_rows = np.unique(voters.codes, return_index=True)[1]
-    raw = RawBallots(body.rows[first_rows], _contests(voters, offices, names, approves))
-    raw.voters[columns.label(places["voter"])] = Column(voters.values, np.arange(len(first_rows)))
-    for what, own in ("weight", by_row.weights), ("group", by_row.groups):
-        codes = own.merged().codes if own else voters.codes
-        if (other := codes != codes[first_rows][voters.codes]).any():
-            log.stop(f"A voter has another {what} in {log.place(body.rows[other])}. Give her one.")
-
-    def by_voter(cells: Column[str]) -> Column[str]:
-        return Column.compact(cells.values, cells.codes[first_rows])
-
-    raw.weights, raw.groups = (c and by_voter(c) for c in (by_row.weights, by_row.groups))
-    if declared.opens or declared.closes:
-        raw.time_columns = {title: by_voter(c) for title, c in by_row.time_columns.items()}
-    raw.one_office_each = False
-    select(raw, options, declared, log)
-    for contest in raw.contests:
+    sheet, header, places = _header(sheets, options.titles(), options.header_row, log)
+    body = rows.without_remarks(rows.read_rows(sheet, header, log), (), lambda _: False, log)
+    table = Table(header.headings, body, options, declared, log)
+    fields, pile = {what: table.fields[place] for what, place in places.items()}, table.pile
+    table.take(fields.values())
+    serials = [field.cells for field in table.take_bookkeeping() if field.role == "serial"]
+    ballot_ids = [ids for ids in serials if len(set(ids.values)) < len(body.rows)]  # not of rows
+    for field in table.free:
+        has_ticks = set(map(fold, field.cells.values[:100])) <= TICKS | NO_TICKS
+        table.stop_for(field, {"score": field.label, "at_least": 1 if has_ticks else "N"})
+    cells = {"office": Column.constant(fields["candidate"].label, len(body.rows))}
+    cells |= {what: field.cells for what, field in fields.items()}
+    if pile.raw.time_columns and (untimely := set_aside_untimely(pile)).any():
+        cells = {what: column.only(~untimely) for what, column in cells.items()}
+    approvals = _approvals(cells, options, pile)
+    counts = ~_superseded(approvals, [*pile.raw.time_columns.values()] or ballot_ids, pile)
+    if options.at_least is not None:
+        counts = _enough(approvals, counts, _reaches(cells["score"], options.at_least, pile), pile)
+    _pivot(approvals, counts, fields["voter"].label, pile)
+    select(pile)
+    for contest in pile.raw.contests:
         _part_lists(contest, log)
-    return raw
-
-
-def _part_lists(contest: Contest, log: ReadingLog) -> None:
-    """Read a cell such as "Ada;Ben" as its nominees. A draft cannot tell that from one name."""
-    nominees = set(map(fold, contest.candidates or ()))
-    lists = {t: split_names(t) for t in contest.found if ";" in t and fold(t) not in nominees}
-    if lists and not nominees:
-        cause = f"{quoted([contest.name])} has {quoted(lists, 3)}, which may be several names."
-        log.stop(cause, {"nominees": "FILE"}, acceptable=True)
-    elif known := {fold(t): own for t, own in lists.items() if nominees >= set(map(fold, own))}:
-        contest.answers = contest.answers.map(
-            lambda texts: tuple(name for t in texts for name in known.get(fold(t), [t]))
-        )
+    return pile.raw
 
 
 def _header(
-    sheets: Sequence[Sheet], titles: Titles, given: int | None, log: ReadingLog
+    sheets: Sequence[Sheet], titles: Mapping[str, Sequence[str]], given: int | None, log: ReadingLog
 ) -> tuple[Sheet, Header, dict[str, int]]:
     """The first row with most of the `titles`, and their places. Raises unless it has all."""
     found = []
     for sheet in sheets:
-        for row in sheet.filled if given else sheet.filled[:MOST_TITLE_ROWS]:
-            if given in (None, row + 1):
-                keys = {fold(cell): place for place, cell in enumerate(sheet.head[row])}
-                own = {w: keys[fold(t)] for w in titles for t in titles[w][::-1] if fold(t) in keys}
-                found.append((sheet, row, own))
+        for row in header_rows(sheet, given):
+            keys = {fold(cell): place for place, cell in enumerate(sheet.head[row])}
+            own = {w: keys[fold(t)] for w in titles for t in titles[w][::-1] if fold(t) in keys}
+            found.append((sheet, row, own))
     if not found:
         raise InputError(f"--header-row: row {given} is empty. Give the row with the titles.")
     sheet, row, places = max(found, key=lambda each: (len(each[2]), len(each[0].head[each[1]])))
@@ -143,94 +96,93 @@ def _header(
     return sheet, Header(row, row + 1, list(map(heading_of, sheet.head[row]))), places
 
 
-def _stop_for_second_ballots(
-    ids: Column[str], voters: Column[str], offices: Column[str], numbers: Numbers, log: ReadingLog
-) -> None:
-    """Stop where `ids` number ballots, and not rows, and a voter has two of them for one office."""
-    if len(set(ids.values)) < len(numbers):
-        votes = voters.codes.astype(np.int64) * len(offices.values) + offices.codes
-        _, first, own = np.unique(votes, return_index=True, return_inverse=True)
-        codes = ids.merged().codes
-        if (second := codes != codes[first][own]).any():
-            log.stop(
-                f"A voter has a second ballot for one office in {log.place(numbers[second])}, and "
-                "no times tell which is the last. Delete the one that does not count.",
-                {"keep": "all"},
-            )
+def _approvals(cells: Mapping[str, Column[str]], options: LongOptions, pile: Pile) -> Approvals:
+    """The `cells` with one spelling for each voter and office. A blank ballot needs no office."""
+    voters, names = identities(cells["voter"]).merged(), cells["candidate"].map(unguarded).merged()
+    meant = {fold(text): office for text, office in (options.columns or {}).items()}
+    offices = one_spelling(cells["office"].map(lambda text: meant.get(fold(text), text)))
+    require_size(offices=len(offices.values))
+    lacking = voters.where({"", identity(options.anonymous or "")}.__contains__)
+    lacking |= ~offices.where(bool) & names.where(bool)
+    pile.log.stop("the voter or the office is missing. Fill it in.", rows=pile.raw.rows[lacking])
+    return Approvals(voters, offices, names)
 
 
-def _superseded(
-    by_row: RawBallots,
-    voters: Column[str],
-    offices: Column[str],
-    options: TitledTable,
-    log: ReadingLog,
-) -> Mask:
-    """The rows that `keep` sets aside: of a voter's rows for one office, those of another time."""
-    dropped = np.zeros(len(by_row.rows), np.bool_)
-    if not by_row.time_columns or options.keep == "all":
-        return dropped
-    groups: dict[tuple[int, int], list[int]] = {}
-    for place, pair in enumerate(zip(voters.codes.tolist(), offices.codes.tolist(), strict=True)):
-        groups.setdefault(pair, []).append(place)
-    chronology, times = Chronology(by_row.time_columns, options), by_row.time_columns.values()
-
-    def when(place: int) -> list[str]:
-        return [column[place] for column in times]
-
-    changed = [g for g in groups.values() if any(when(place) != when(g[0]) for place in g[1:])]
-    if changed and options.keep is None:
-        log.stop(
-            f"A voter has rows with different times for one office, as in "
-            f"{log.place(by_row.rows[changed[0]])}, so she may have changed her vote.",
-            *({"keep": keep} for keep in ("last", "first", "all")),
-        )
-        return dropped
-    for group in changed:
-        try:
-            kept = when(chronology.kept(group)[0])
-            dropped[[place for place in group if when(place) != kept]] = True
-        except Undecided as why:
-            cause = f"--keep cannot order {log.place(by_row.rows[group])}: {why}."
-            log.stop(cause, *why.choices)
-    log.set_aside(by_row.rows[dropped], f"a repeat; the voter's {options.keep} vote there counts")
-    return dropped
+def _superseded(approvals: Approvals, stamps: Sequence[Column[str]], pile: Pile) -> Mask:
+    """The rows that `keep` sets aside. Their `stamps`, times or ballot ids, tell votes apart."""
+    votes = approvals.votes
+    if not stamps:
+        return np.zeros(len(votes), np.bool_)
+    casts = first_alike([votes, *(column.merged().codes for column in stamps)])
+    first = np.flatnonzero(casts == np.arange(len(casts)))
+    again = [first[group].tolist() for group in Column.of((votes[first] + 1).tolist()).repeats()]
+    dropped, reason = superseded(pile, again, int)
+    pile.log.set_aside(pile.raw.rows[dropped[casts]], reason)
+    return dropped.take(casts)
 
 
-def _reaches(scores: Column[str], at_least: Fraction, numbers: Numbers, log: ReadingLog) -> Mask:
-    """The rows whose score is `at_least` so much. An empty one is not."""
+def _reaches(scores: Column[str], at_least: Fraction, pile: Pile) -> Mask:
+    """The rows whose score is `at_least` so much. A tick is 1, and an empty cell is too little."""
     enough = set()
     for cell in filter(None, dict.fromkeys(scores.values)):
+        number = cell if len(cell.partition(",")[2]) == 3 else cell.replace(",", ".")
+        number = "1" if fold(cell) in TICKS else "0" if fold(cell) in NO_TICKS else number
         try:
-            if (
-                exact(cell if len(cell.partition(",")[2]) == 3 else cell.replace(",", "."))
-                >= at_least
-            ):
+            if exact(number) >= at_least:
                 enough.add(cell)
         except InputError:
-            where = log.place(numbers[scores.where(cell.__eq__)])
-            log.stop(f"The score {quoted([cell])} in {where} is not plainly a number. Correct it.")
+            cause = f"the score {quoted(cell)} is not plainly a number. Correct it."
+            pile.log.stop(cause, rows=pile.raw.rows[scores.where(cell.__eq__)])
     return scores.where(enough.__contains__)
 
 
-def _contests(
-    voters: Column[str], offices: Column[str], names: Column[str], approves: Mask
-) -> list[Contest]:
-    """A contest for each office. All who are named in its rows are found, approved or not."""
-    contests = []
-    by_office = offices.rows_by(lambda office: [office])
+def _enough(approvals: Approvals, counts: Mask, reaches: Mask, pile: Pile) -> Mask:
+    """Of the rows that `counts` has, those whose score `reaches`. Two must not disagree."""
+    marks = approvals.votes * len(approvals.names.values) + one_spelling(approvals.names).codes
+    both = counts & ~reaches & np.isin(marks, marks[counts & reaches])
+    cause = "the score is too low, but another row of the voter approves that candidate."
+    pile.log.suspect(cause, rows=pile.raw.rows[both])
+    return counts & reaches
+
+
+def _pivot(approvals: Approvals, counts: Mask, title: str, pile: Pile) -> None:
+    """Turn the rows of `pile` into a ballot for each voter, with the marks that `counts` has."""
+    (voters, offices, names), raw = approvals, pile.raw
+    first_rows = np.unique(voters.codes, return_index=True)[1]
+    for what, column in ("weight", raw.weights), ("group", raw.groups):
+        if column:
+            codes, cause = column.merged().codes, f"a voter has another {what}. Give her one."
+            pile.log.stop(cause, rows=raw.rows[codes != codes[first_rows][voters.codes]])
+    raw.keep(first_rows)
+    raw.voters = {title: Column(voters.values, np.arange(len(first_rows)))}
+    raw.one_office_each = False
+    by_office = offices.rows_by(lambda office: [office] if office else [])
     for office in sorted(by_office, key=natural_order):
-        places = by_office[office]
-        own = [names.values[code] for code in names.codes[places].tolist()]
-        marks: dict[int, list[str]] = {}
-        for voter, name, counts in zip(
-            voters.codes[places].tolist(), own, approves[places], strict=True
-        ):
-            if counts and fold(name):
-                marks.setdefault(voter, []).append(name)
-        answers = Column[Names].of([(), *map(tuple, marks.values())])
-        codes = np.zeros(len(voters.values), np.intp)
-        codes[list(marks)] = answers.codes[1:]
-        found = sorted(set(filter(fold, own)), key=lambda n: (alphabetical(n), n.isupper(), n))
-        contests.append(Contest(office, Column.compact(answers.values, codes), found=tuple(found)))
-    return contests
+        own = by_office[office]
+        marked, found = own[counts[own]], filter(fold, names.only(own).values)
+        answers = _by_voter(voters.codes[marked], names.only(marked), len(first_rows))
+        order = sorted(found, key=lambda name: (alphabetical(name), name.isupper(), name))
+        raw.contests.append(Contest(office, answers, found=tuple(order)))
+
+
+def _by_voter(voters: Numbers, names: Column[str], size: int) -> Column[Names]:
+    """The `names` of each of so many `voters`. Her first, second and so on make a column each."""
+    width = max(1, len(names.values))
+    marked = np.sort(voters.astype(np.intp) * width + names.codes)
+    voter, name = np.divmod(marked[np.diff(marked, prepend=-1) > 0], width)
+    nth = np.arange(len(voter)) - np.searchsorted(voter, voter)
+    table = np.zeros((nth.max(initial=0) + 1, size), np.min_scalar_type(width))
+    table[nth, voter] = name + 1
+    marks: list[Names] = [(), *((text,) if fold(text) else () for text in names.values)]
+    return side_by_side([Column.compact(marks, codes) for codes in table])
+
+
+def _part_lists(contest: Contest, log: ReadingLog) -> None:
+    """Read a cell such as "Ada;Ben" as its nominees. A draft cannot tell that from one name."""
+    nominees = set(map(fold, contest.candidates or ()))
+    lists = {t: split_names(t) for t in contest.found if ";" in t and fold(t) not in nominees}
+    if lists and not nominees:
+        cause = f"{quoted(contest.name)} has {quoted(lists, 3)}, which may be several names."
+        log.suspect(cause, {"nominees": "FILE"})
+    elif known := {text: own for text, own in lists.items() if nominees >= set(map(fold, own))}:
+        contest.answers = contest.answers.map(lambda ts: sum((known.get(t, (t,)) for t in ts), ()))

@@ -1,23 +1,19 @@
 """Which office a column belongs to, by its title and by what is declared."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 from execvote.host import fold, match
-from execvote_plugins.formats.preset import Heading, Preset, heading_of
+from execvote_plugins.formats.headings import RANKING, Heading, heading_of
+from execvote_plugins.formats.preset import Preset
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.selection import OfficeFinder, spaced
+from execvote_plugins.toolkit.ballots.names import Finder
 from execvote_plugins.toolkit.tables.sheet import letter
-from execvote_plugins.toolkit.tables.vocabulary import rank_in_title
 
-_WRITE_INS = re.compile(r"other( \(.*\))?|write.?ins?", re.IGNORECASE)
 # What may follow an office in the title of a box: punctuation and the name, or first a question.
-_NAME_AFTER = [
-    re.compile(pattern)
-    for pattern in (r"\W*\((.+)\)", r"[\W_]+(.+)", r".*?(?: [-–—]|[:?]) (.+)", r".*\((.+)\)")
-]
+_NAME_AFTER = (r"\W*\((.+)\)", r"[\W_]+(.+)", r".*?(?: [-–—]|[:?]) (.+)", r".*\((.+)\)")
 
 
 class Fit(IntEnum):
@@ -38,7 +34,7 @@ class Part(NamedTuple):
     place: int
     office: str
     fit: Fit
-    question: str
+    question: str = ""
     name: str | None = None
     rank: int | None = None
 
@@ -49,11 +45,17 @@ def named(texts: Iterable[str], headings: Sequence[Heading]) -> dict[int, str]:
     found = {
         place: wanted[key]
         for place, heading in enumerate(headings if wanted else ())
-        for key in wanted.keys() & {fold(heading.question), fold(heading.title)}
+        for key in sorted(wanted.keys() & {fold(heading.question), fold(heading.title)}, key=len)
     }
     left = {text.upper(): text for text in wanted.values() if text not in found.values()}
     letters = map(letter, range(len(headings) if left else 0))
     return {place: left[own] for place, own in enumerate(letters) if own in left} | found
+
+
+def part_of(place: int, heading: Heading, office: str = "", fit: Fit = Fit.EXACT) -> Part:
+    """The column as its `heading` describes it, in `office` or else in the one that it names."""
+    office, question = office or heading.question or heading.title, fold(heading.question)
+    return Part(place, office, fit, question or letter(place), heading.name, heading.rank)
 
 
 class Placer:
@@ -63,101 +65,82 @@ class Placer:
     """
 
     def __init__(self, options: Preset, declared: Declaration) -> None:
-        self._options, slate = options, declared.slate
-        listed = {o.name: set(map(fold, o.candidates)) for o in slate.declared} if slate else {}
-        self._listed = OfficeFinder(listed)
-        given = [heading_of(target) for target in (options.columns or {}).values()]
-        targets = [target.question or target.title for target in given]
+        self.options, self.declared, listed = options, declared, declared.nominees
+        self._listed = Finder(listed)
+        targets = [h.question or h.title for h in map(heading_of, (options.columns or {}).values())]
         if listed and not options.answers:
             targets = [match(target, listed, "office in --column") for target in targets]
-        named_ = [text for text in options.office if not self._listed.find(text)]
-        self._finder = OfficeFinder([*listed, *targets, *named_])
-        self.nominees = {
-            office: listed.get(office, set()) for office in self._finder.exact.values()
-        }
+        others = [text for text in options.office if not self._listed.find(text)]
+        self._offices = Finder([*listed, *targets, *others])
+        self.nominees = {o: set(map(fold, listed.get(o, ()))) for o in self._offices.exact.values()}
         self._meant = {fold(text): fold(name) for text, name in (options.aliases or {}).items()}
         self._anywhere = set(map(fold, filter(None, [declared.reopen, *options.blank])))
         self._stands_for: dict[str, list[str]] = {}
-        for office, names in listed.items():
-            for name in names | self._anywhere:
+        for office in listed:
+            for name in self.nominees[office] | self._anywhere:
                 self._stands_for.setdefault(name, []).append(office)
 
-    def meant(self, name: str) -> str:
+    def meant(self, name: str | None) -> str:
         """The folded name that `name` stands for."""
-        return self._meant.get(fold(name), fold(name))
+        return self._meant.get(key := fold(name or ""), key)
 
-    def is_nominee(self, text: str) -> bool:
-        """Whether `text` is some office's nominee."""
-        return self.meant(text) in self._stands_for
+    def names_in(self, cells: Iterable[str]) -> set[str]:
+        """What `cells` may name, as each is `meant`."""
+        return {self.meant(name) for c in cells for name in (c, *re.split("[;,|\n]", c))} - {""}
+
+    def has_nominee(self, cells: Iterable[str]) -> bool:
+        """Whether some of the `cells` names a nominee."""
+        return not self._stands_for.keys().isdisjoint(self.names_in(cells))
 
     def is_office(self, text: str) -> bool:
-        """Whether `text` names an office, and is no nominee."""
-        return bool(self._listed.find(text)) and not self.is_nominee(text)
+        """Whether `text` names a declared office, and no nominee."""
+        return bool(self._listed.find(text)) and self.meant(text) not in self._stands_for
 
-    def knows(self, office: str, name: str) -> bool:
+    def knows(self, office: str, name: str | None) -> bool:
         """Whether `name` is explained under `office`."""
         return (key := self.meant(name)) in self.nominees.get(office, ()) or key in self._anywhere
 
     def parts(self, headings: Sequence[Heading]) -> list[Part]:
         """A part for each column that gives an office, whether or not another gives it better."""
-        columns = self._options.columns or {}
-        given, by_flag = named(columns, headings), named(self._options.office, headings)
+        columns = self.options.columns or {}
+        given, by_flag = named(columns, headings), named(self.options.office, headings)
         parts = []
         for place, heading in enumerate(headings):
-            part: Part | None
             if place in given:
-                part = self._given(place, heading, heading_of(columns[given[place]]))
-            else:
-                part = self._part(place, heading)
-            if place in by_flag and not part and heading.title:  # --office gave its letter
-                part = self.drafted(place, heading)
-            parts += [part] if part else []
+                target = heading_of(columns[given[place]])
+                office = self._offices.exact[fold(target.question or target.title)]
+                name = heading.name if fold(heading.question) == fold(given[place]) else target.name
+                parts.append(Part(place, office, Fit.GIVEN, "", name, target.rank or heading.rank))
+            elif part := self._part(place, heading):
+                parts.append(part)
+            elif place in by_flag and heading.title:  # --office gave its letter
+                parts.append(part_of(place, heading))
         return parts
 
-    def drafted(self, place: int, heading: Heading) -> Part:
-        """The column as part of an office that only its own heading names."""
-        if heading.question:
-            return _box(place, heading.question, Fit.EXACT, heading)
-        if ranked := rank_in_title(heading.title):
-            return Part(place, ranked[0] or "Ranking", Fit.EXACT, "ranks", rank=ranked[1])
-        return Part(place, heading.title, Fit.EXACT, letter(place))
-
-    def _given(self, place: int, heading: Heading, target: Heading) -> Part:
-        office = self._finder.exact[fold(target.question or target.title)]
-        is_question = fold(heading.question) in map(fold, self._options.columns or ())
-        name = heading.name if is_question else target.name
-        ranked = rank_in_title(heading.title)
-        return Part(place, office, Fit.GIVEN, "given", name, ranked[1] if ranked else heading.rank)
-
     def _part(self, place: int, heading: Heading) -> Part | None:
-        title = heading.title
-        if not heading.question and (office := self._finder.exact.get(fold(title))):
-            return Part(place, office, Fit.EXACT, letter(place))
-        if self._options.role(heading):
+        title, question, offices = heading.title, heading.question, self._offices
+        if (office := offices.exact.get(fold(title))) and not (heading.code and question):
+            return part_of(place, Heading(title, question if question == title else ""), office)
+        if self.options.role(heading):
             return None
-        if heading.question and (office := self._finder.find(heading.question)):
-            return _box(place, office, self._fit(heading.question), heading)
-        if ranked := rank_in_title(title):
-            only = next(iter(self.nominees)) if len(self.nominees) == 1 else None
-            if office := self._finder.find(ranked[0]) if ranked[0] else only:
-                return Part(place, office, self._fit(ranked[0]), fold(ranked[0]), rank=ranked[1])
-        if office := self._finder.find(title):
+        if question == RANKING and len(self.nominees) == 1:
+            question = min(self.nominees)
+        if office := offices.find(question):
+            is_exact = fold(question) in offices.exact
+            return part_of(place, heading, office, Fit.EXACT if is_exact else Fit.WORDS)
+        if office := offices.find(title):
             return self._in_words(place, office, title)
-        offices = self._stands_for.get(self.meant(name := heading.name or title), ())
-        return Part(place, offices[0], Fit.NOMINEE, "", name) if len(offices) == 1 else None
-
-    def _fit(self, question: str) -> Fit:
-        return Fit.EXACT if fold(question) in self._finder.exact else Fit.WORDS
+        stands_for = self._stands_for.get(self.meant(name := heading.name or title), [])
+        return Part(place, stands_for[0], Fit.NOMINEE, "", name) if len(stands_for) == 1 else None
 
     def _in_words(self, place: int, office: str, title: str) -> Part:
         """A title with more than its `office`: a name or a rank beside it, or just a question."""
-        found = re.search(spaced(office), title, re.IGNORECASE)
-        before, after = (title[: found.start()], title[found.end() :]) if found else ("", "")
+        spaced = r"[\s_-]+".join(map(re.escape, re.split(r"[\s_-]+", office)))
+        before, after, *_ = *re.split(spaced, title, maxsplit=1, flags=re.IGNORECASE), ""
         fit = Fit.WORDS if before else Fit.EXACT
-        if self._options.approve_top and (number := re.fullmatch(r"[\W_]*(\d+)\)?", after)):
+        if self.options.approve_top and (number := re.fullmatch(r"[\W_]*(\d+)\)?", after)):
             return Part(place, office, fit, fold(before), rank=int(number[1]))
-        names = [name for way in _NAME_AFTER if (name := way.fullmatch(after))]
-        for name in names:
+        for name in filter(None, (re.fullmatch(pattern, after) for pattern in _NAME_AFTER)):
             is_draft = not self.nominees[office] and not before and name[1][0].isalpha()
             if self.knows(office, name[1]) or (is_draft and not re.match(r" \w", after)):
                 return Part(place, office, fit, fold(before + after[: name.start(1)]), name[1])
@@ -166,11 +149,23 @@ class Placer:
         return Part(place, office, Fit.WORDS, letter(place))
 
 
-def _box(place: int, office: str, fit: Fit, heading: Heading) -> Part:
-    """A column of a question. One for "Other" holds names, and so does one for a rank."""
-    name, rank = heading.name, heading.rank
-    if name and not heading.code and (ranked := rank_in_title(name)) and not ranked[0]:
-        name, rank = None, ranked[1]
-    if name and not heading.code and _WRITE_INS.fullmatch(name):
-        name = None
-    return Part(place, office, fit, fold(heading.question), name, rank)
+def best_parts(parts: Iterable[Part], is_filled: Callable[[int], bool]) -> dict[str, list[Part]]:
+    """Each office's columns: those that a flag gives, and those of the one question that fits best.
+
+    Where two questions fit equally well, and both have filled columns, neither is taken.
+    """
+    by_office: dict[str, dict[tuple[Fit, str], list[Part]]] = {}
+    for part in parts:
+        questions = by_office.setdefault(fold(part.office), {})
+        questions.setdefault((part.fit, part.question), []).append(part)
+    kept = {}
+    for questions in by_office.values():
+        own = questions.pop((Fit.GIVEN, ""), [])
+        best = max((fit for fit, _ in questions), default=None)
+        rivals = [each for (fit, _), each in questions.items() if fit == best]
+        rivals = [each for each in rivals if any(is_filled(p.place) for p in each)] or rivals[:1]
+        if len(rivals) == 1 and (not own or best == Fit.EXACT or rivals[0][0].name):
+            own += rivals[0]
+        if own:
+            kept[min(own).office] = sorted(own)
+    return kept

@@ -25,8 +25,9 @@ from execvote_plugins.officer.stages import PAPERS_RULE
 from execvote_plugins.officer.steps import Step
 from execvote_plugins.officer.stored_election import dumps
 from execvote_plugins.toolkit import as_reweighting
-from execvote_plugins.toolkit.ballots.log import read_as_text, unmarked
+from execvote_plugins.toolkit.ballots.log import read_as_text
 from execvote_plugins.toolkit.ballots.options import as_flags
+from execvote_plugins.toolkit.ballots.turnout import unmarked
 
 _ELECTION_FILE = "toml"
 _LANDMARKS = {"report": b'<section id="winners"', "declaration": b'<section id="signatures"'}

@@ -1,32 +1,27 @@
 """The one way from the raw ballots of an election's files to the election that is counted."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 import attrs
 import numpy as np
 
-from execvote import Election, InputError, Office, Reading, Slate
-from execvote.host import fold, require_size
-from execvote_plugins.toolkit.ballots import electorates, limits, matching, paper, weights
+from execvote import InputError, Reading
+from execvote.host import located, match
+from execvote_plugins.toolkit.ballots import electorates, limits, matching, paper, voters, weights
+from execvote_plugins.toolkit.ballots.column import Mask
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.joining import (
-    JointLog,
-    RawFile,
-    check_overlap,
-    joined,
-    name_voters,
-)
-from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.options import MarkOptions, VoterOptions
-from execvote_plugins.toolkit.ballots.raw import Mask, RawBallots
-from execvote_plugins.toolkit.ballots.stops import Stop, unexplained
+from execvote_plugins.toolkit.ballots.election import election_of
+from execvote_plugins.toolkit.ballots.joining import JointLog, RawFile, file_of, joined
+from execvote_plugins.toolkit.ballots.log import quoted
+from execvote_plugins.toolkit.ballots.names import identity
+from execvote_plugins.toolkit.ballots.options import MarkOptions
+from execvote_plugins.toolkit.ballots.pile import Pile
+from execvote_plugins.toolkit.ballots.repeats import stop_for_copies
+from execvote_plugins.toolkit.ballots.stops import Stop, unexplained, wrong_code_pages
+from execvote_plugins.toolkit.ballots.times import set_aside_untimely
 from execvote_plugins.toolkit.ballots.turnout import Turnout
-from execvote_plugins.toolkit.ballots.voters import Admission, Lists
-from execvote_plugins.toolkit.ballots.voting_period import set_aside_untimely
-
-_MARKS_IN_A_BLOCK = 1 << 20
 
 
 @attrs.frozen(kw_only=True)
@@ -48,34 +43,35 @@ def clean(
     files: Sequence[RawFile],
     options: MarkOptions,
     declared: Declaration,
-    rolls: Lists = (),
-    on_paper: Lists = (),
+    rolls: voters.Lists = (),
+    on_paper: voters.Lists = (),
 ) -> CleanReading:
     """The election in `files`. Raises one `InputError` for all that is unexplained in them."""
     log = files[0].log if len(files) == 1 else JointLog(files)
     received = sum(int(file.raw.ballots().sum()) for file in files)
-    raw, admission = _admitted(files, options, declared, rolls, on_paper, log)
-    ballots, roll = raw.ballots(), admission.members
+    pile, papers = Pile(files[0].raw, options, declared, log), [f.raw for f in files if f.paper]
+    signed = _signed(files, pile, has_list=bool(rolls or on_paper))
+    voters.admit(signed, rolls, on_paper)
+    paper.check_number(papers, signed)
+    if title := declared.weight_column:
+        _give_weights(title, files, signed)
+        paper.check_weights(title, papers, signed)
+    raw = pile.raw = joined(papers if len(papers) == len(files) else [signed.raw, *papers])
+    ballots, members = raw.ballots(), signed.roll.size if signed.roll else None
     counted = int(ballots.sum())
-    if declared.quorum and (quorum := declared.quorum(roll)) is not None:
-        _check_quorum(quorum - counted, files, log)
-    matching.read_as_declared(raw, options, declared, log)
-    had_marks, draft = _marked(raw), any(contest.candidates is None for contest in raw.contests)
-    electorates.strike_outsiders(raw, admission, declared, log)
-    matching.match_names(raw, options, declared, log)
+    _check_quorum((declared.quorum and declared.quorum(members)) or 0, counted, files, pile)
+    matching.read_as_declared(pile)
+    had_marks, log.draft = _marked(pile), any(c.candidates is None for c in raw.contests)
+    electorates.strike_outsiders(pile, signed)
+    matching.match_names(pile)
     unit, by_weight, rounding = weights.weigh(raw, log)
-    _require_explained(raw, options, declared, log, draft=draft)
-    own = {fold(office): most for office, most in declared.limits.items()}
-    free = declared.reopen and fold(declared.reopen)
-    by_office = {c.name: own.get(fold(c.name), options.limit_per_office) for c in raw.contests}
-    limits.limit_each_office(raw, by_office, log, free)
-    if options.limit:
-        limits.limit_each_ballot(raw, options.limit, log, free)
-    blank, void = (int(ballots[m].sum()) for m in (~had_marks, had_marks & ~_marked(raw)))
-    reading = log.reading(_election(raw, log), (counted, blank, void), draft=draft)
+    _require_explained(pile)
+    limits.apply_limits(pile)
+    blank, void = (int(ballots[m].sum()) for m in (~had_marks, had_marks & ~_marked(pile)))
+    turnout = Turnout(members, received, received - counted, counted, blank, void)
     return CleanReading(
-        **attrs.asdict(reading, recurse=False),
-        turnout=Turnout(roll, received, received - counted, counted, blank, void),
+        **attrs.asdict(log.reading(election_of(raw, log), turnout), recurse=False),
+        turnout=turnout,
         stops=log.stops,
         weight_unit=unit,
         ballots_by_weight=by_weight,
@@ -83,70 +79,70 @@ def clean(
     )
 
 
-def _admitted(
-    files: Sequence[RawFile],
-    options: MarkOptions,
-    declared: Declaration,
-    rolls: Lists,
-    on_paper: Lists,
-    log: ReadingLog,
-) -> tuple[RawBallots, Admission]:
-    """The ballots that count, in one pile, each with its weight if there are weights."""
-    about_voters = options if isinstance(options, VoterOptions) else VoterOptions()
-    signed = [file for file in files if not file.paper]
-    piles = [file.raw for file in files if file.paper]
-    name_voters(signed, about_voters, log, has_list=bool(rolls or on_paper))
-    check_overlap(signed, log)
-    if not declared.never_stop:  # else any id stands for the voter
-        paper.check_secret(files, log)
-    for file in signed:
-        set_aside_untimely(file.raw, about_voters, declared, log)
-    raw = joined([file.raw for file in signed]) if signed else RawBallots(np.arange(0), [])
-    admission = Admission(raw, about_voters, log)
-    admission.run(rolls, on_paper)
-    if on_paper or piles:
-        paper.check_number(piles, raw, admission, log)
-    if title := declared.weight_column:
-        if by_voter := admission.roll and admission.roll.column(title):
-            raw.weights = admission.voters.map(lambda voter: weights.one_of(by_voter.get(voter)))
-        elif lacking := [file.name for file in signed if file.raw.weights is None]:
-            log.stop(
-                f"weight_column: neither {lacking[0]} nor a roll has a column {quoted([title])}. "
-                "Spell it as its title is, or add the column."
-            )
-        log.notes.append(
-            f"The weights are {quoted([title])} of the {'roll' if by_voter else 'ballots'}."
-        )
-        paper.check_weights(title, piles, admission, log)
-    return joined([raw, *piles] if signed else piles), admission
+def _signed(files: Sequence[RawFile], pile: Pile, *, has_list: bool) -> Pile:
+    """The timely ballots that are not on paper, with one column of voters if they have any."""
+    log, options = pile.log, pile.voting
+    needs_voters = has_list or options.keep in ("first", "last")
+    for name, raw, _, on_paper in files:
+        titles = [title for title, cells in raw.voters.items() if any(map(identity, cells.values))]
+        if options.voter_column and len(raw.voters) > 1:
+            with located("--voter-column"):
+                titles = [match(options.voter_column, raw.voters, "column")]
+        raw.voters = {title: raw.voters[title] for title in titles[:1]}
+        raw.time_columns = raw.time_columns or ({"time": raw.times} if raw.times else {})
+        if not on_paper:
+            set_aside_untimely(attrs.evolve(pile, raw=raw))
+        if on_paper and titles and not pile.declared.never_stop:  # else any id stands for a voter
+            cause = f"{name} names its voters in {quoted(titles[0])}, but --paper applies no roll"
+            log.suspect(f"{cause}, time or keep. Give the file without --paper.")
+        elif needs_voters and not on_paper and not titles:
+            lack = "has several columns that may" if raw.maybe_voters[1:] else "does not"
+            cause = f"{name} {lack} say who voted. --roll, --keep and --paper-voters need one such"
+            choices = ({"voter_column": title} for title in raw.maybe_voters or ["COLUMN"])
+            log.stop(f"{cause} column; secret ballots go with --paper.", *choices)
+    signed = [file.raw for file in files if not file.paper]
+    columns = [cells.values for raw in signed for cells in raw.voters.values()]
+    if needs_voters and not options.roll and len(columns) > 1:
+        voters.stop_for_other_naming(columns, "The files", log)
+    pile = attrs.evolve(pile, raw=joined(signed))
+    if len(columns) < len(signed) and not pile.raw.maybe_voters:
+        stop_for_copies(pile, file_of(pile.raw.rows))
+    return pile
 
 
-def _check_quorum(lacking: int, files: Sequence[RawFile], log: ReadingLog) -> None:
-    """Stop if the ballots that are `lacking` for the quorum may be the files' empty rows."""
+def _give_weights(title: str, files: Sequence[RawFile], signed: Pile) -> None:
+    """The weights are those on the roll, or else those on the ballots."""
+    if on_roll := signed.roll and signed.roll.column(title):
+        signed.raw.weights = signed.voters.map(lambda voter: weights.one_of(on_roll.get(voter)))
+    elif lacking := [file.name for file in files if file.raw.weights is None and not file.paper]:
+        cause = f"weight_column: neither {lacking[0]} nor a roll has a column {quoted(title)}."
+        signed.log.stop(f"{cause} Spell it as its title is, or add the column.")
+    source = "roll" if on_roll else "ballots"
+    signed.log.notes.append(f"The weights are {quoted(title)} of the {source}.")
+
+
+def _check_quorum(quorum: int, counted: int, files: Sequence[RawFile], pile: Pile) -> None:
+    """Stop if the ballots that the `quorum` lacks may be the files' empty rows."""
     gaps = [file for file in files if file.log.empty_rows]
-    if 0 < lacking <= sum(len(file.log.empty_rows) for file in gaps):
+    if 0 < quorum - counted <= sum(len(file.log.empty_rows) for file in gaps):
         places = " and ".join(f"{f.log.place(f.log.empty_rows)} of {f.name}" for f in gaps)
-        log.stop(
-            f"Nothing stands in {places}. As blank ballots, such rows would meet the quorum. To "
-            'count them, number all ballots in a column called "id".',
-            acceptable=True,
-        )
+        cause = f"Nothing stands in {places}. As blank ballots, such rows would meet the quorum."
+        pile.log.suspect(f'{cause} To count them, number all ballots in a column called "id".')
 
 
-def _require_explained(
-    raw: RawBallots, options: MarkOptions, declared: Declaration, log: ReadingLog, *, draft: bool
-) -> None:
-    """Raise `InputError` for the stops in `log`, and unless ballots and offices are left."""
+def _require_explained(pile: Pile) -> None:
+    """Raise `InputError` for the stops in the log, and unless ballots and offices are left."""
+    raw, log, accept = pile.raw, pile.log, pile.options.accept
     for contest in [contest for contest in raw.contests if not contest.candidates]:
         raw.contests.remove(contest)
         log.leave_out(contest.name, "no marks")
-    accepted = [stop for stop in log.stops if stop.acceptable and options.accept]
-    left = [stop for stop in log.stops if not (stop.acceptable and options.accept)]
-    if left and not (declared.never_stop and raw.contests and len(raw.rows)):
+    left = [stop for stop in log.stops if not (stop.acceptable and accept)]
+    if left and not (pile.declared.never_stop and raw.contests and len(raw.rows)):
         doubted = {stop.office for stop in left if not stop.names}
-        is_foreign = len(raw.rows) and all(c.name in doubted for c in raw.contests) and draft
+        is_foreign = len(raw.rows) and log.draft and all(c.name in doubted for c in raw.contests)
+        left = [*left, *wrong_code_pages(left, log.encodings)]
         raise unexplained(left, "this is no plain ballot table. " if is_foreign else "")
-    for stop in accepted:
+    for stop in (stop for stop in log.stops if stop.acceptable and accept):
         log.doubt(stop.cause)
     if not len(raw.rows):
         raise InputError("there are no voters: the file has no ballot that counts. Check it.")
@@ -154,58 +150,8 @@ def _require_explained(
         raise InputError("this is no ballot table, because no column holds votes. Check the file.")
 
 
-def _marked(raw: RawBallots) -> Mask:
-    marked = np.zeros(len(raw.rows), np.bool_)
-    for contest in raw.contests:
+def _marked(pile: Pile) -> Mask:
+    marked = np.zeros(len(pile.raw.rows), np.bool_)
+    for contest in pile.raw.contests:
         marked |= contest.answers.where(bool)
     return marked
-
-
-def _election(raw: RawBallots, log: ReadingLog) -> Election:
-    offices = [Office(c.name, c.candidates or (), c.power, c.seats) for c in raw.contests]
-    require_size(ballots=len(raw.rows), candidates=sum(len(o.candidates) for o in offices))
-    slate, power = Slate(offices, raw.one_office_each), _own_power(raw, offices, log)
-    groups = raw.groups.rows_by(lambda label: [label] if label else ()) if raw.groups else {}
-    return Election.from_marks(
-        slate,
-        _blocks(raw, slate),
-        raw.counts,
-        power,
-        title=raw.title,
-        groups=groups,
-    )
-
-
-def _own_power(
-    raw: RawBallots, offices: Sequence[Office], log: ReadingLog
-) -> list[list[Fraction]] | None:
-    """What each office is worth to each ballot, if some ballot says so itself."""
-    own = [contest.own_power for contest in raw.contests]
-    if all(value is None for column in own if column for value in column.values):
-        return None
-    shared = [Fraction(1) if office.power is None else office.power for office in offices]
-    rows = []
-    for row in range(len(raw.rows)):
-        given = [None if column is None else column[row] for column in own]
-        rows.append([s if g is None else g for g, s in zip(given, shared, strict=True)])
-        if not any(rows[-1]):
-            raise InputError(
-                f"{log.place(raw.rows[row])}: every office that is counted has power 0. "
-                "Give at least one a positive power."
-            )
-    return rows
-
-
-def _blocks(raw: RawBallots, slate: Slate) -> Iterator[Mask]:
-    """The marks, some rows at a time: each distinct answer is worked out once, then copied."""
-    tables = []
-    for contest, office in zip(raw.contests, slate.declared, strict=True):
-        column = {name: place for place, name in enumerate(office.candidates)}
-        table = np.zeros((len(contest.answers.values), len(column)), np.bool_)
-        for code, names in enumerate(contest.answers.values):
-            for name in names:
-                table[code, column[name]] = True
-        tables.append((table, contest.answers.codes))
-    step = max(256, _MARKS_IN_A_BLOCK // len(slate.columns))
-    for start in range(0, len(raw.rows), step):
-        yield np.hstack([table.take(codes[start : start + step], 0) for table, codes in tables])

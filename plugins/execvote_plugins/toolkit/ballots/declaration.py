@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
 
@@ -14,7 +15,7 @@ Electorate: TypeAlias = Mapping[str, Collection[str]]
 """Columns of the roll, each with the values of those who may vote."""
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class Declaration:
     """The offices and nominees in `slate`, and what an election's terms add to a format's options.
 
@@ -42,6 +43,11 @@ class Declaration:
     electorates: Mapping[str, Electorate] = attrs.field(factory=dict)
     never_stop: bool = False
     counts_unfinished: bool = False
+
+    @cached_property
+    def nominees(self) -> dict[str, tuple[str, ...]]:
+        """The candidates of each declared office."""
+        return {o.name: tuple(o.candidates) for o in self.slate.declared} if self.slate else {}
 
     def is_option(self, name: str) -> bool:
         """Whether `name` is the option to re-open nominations."""

@@ -2,15 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from itertools import chain, pairwise
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+from typing import Any
 
 from execvote.host import fold, require_size
-from execvote_plugins.toolkit.ballots import names as spelling
-from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
-from execvote_plugins.toolkit.ballots.options import MarkOptions
-from execvote_plugins.toolkit.ballots.raw import Contest, Names, RawBallots
+from execvote_plugins.toolkit.ballots.column import Names
+from execvote_plugins.toolkit.ballots.log import quoted
+from execvote_plugins.toolkit.ballots.names import (
+    Finder,
+    alphabetical,
+    between,
+    near_twins,
+    words_of,
+)
+from execvote_plugins.toolkit.ballots.pile import Pile
+from execvote_plugins.toolkit.ballots.raw import Contest
+from execvote_plugins.toolkit.ballots.stops import Choice
 from execvote_plugins.toolkit.ballots.ticks import NO_TICKS, TICKS
 
 _NOBODY = re.compile(
@@ -57,147 +65,103 @@ def names_found(contest: Contest) -> Names:
     require_size(candidates=len(best))
     shown = len(set(map(fold, contest.found)))
     names = list(best.values())
-    return (*names[:shown], *sorted(names[shown:], key=spelling.alphabetical))
+    return (*names[:shown], *sorted(names[shown:], key=alphabetical))
 
 
-def check(
-    drafts: Sequence[Contest],
-    raw: RawBallots,
-    options: MarkOptions,
-    declared: Declaration,
-    log: ReadingLog,
-) -> None:
+def check(drafts: Sequence[Contest], pile: Pile) -> None:
     """Stop for all in the `drafts` that is not plainly an office with candidates.
 
     Names that come from a program need only be somebody's. Those that people `typed` need more.
     """
-    titles = {fold(contest.name) for contest in drafts}
-    lists = []
+    titles, lists = {fold(contest.name) for contest in drafts}, {}
     for contest in drafts:
-        names = [name for name in contest.candidates or () if not declared.is_option(name)]
-        names = _without_nobody(contest, names, raw, log)
-        if contest.typed and _has_names(contest, names, titles, raw, options, log):
-            _stop_for_twins(contest, names, log)
-            lists.append(contest)
-    if options.one_office_each is None:
-        _stop_for_shared_names(lists, declared, log)
+        names = []
+        for name in (n for n in contest.candidates or () if not pile.declared.is_option(n)):
+            choices = [{"reopen": name}] if is_like_option(name) else []
+            if choices or _NOBODY.fullmatch(fold(name).rstrip(".")):
+                _stop(contest, pile, [name], "which is nobody's name", *choices, {"blank": [name]})
+            else:
+                names.append(name)
+        if contest.typed and _holds_names(contest, names, titles, pile):
+            _stop_for_twins(contest, names, pile)
+            lists[contest.name] = set(map(fold, names))
+    if pile.options.one_office_each is None:
+        _stop_for_shared_names(lists, pile)
 
 
-def _rows(contest: Contest, names: Sequence[str], raw: RawBallots, log: ReadingLog) -> str:
-    rows = raw.rows[contest.answers.where(set(names).intersection)]
-    return f"{quoted([contest.name])} has {quoted(names, 5)}" + (
-        f" in {log.place(rows)}" if len(rows) else ""
-    )
+def _stop(
+    contest: Contest, pile: Pile, names: list[str], why: str, /, *choices: Choice, **about: Any
+) -> None:
+    """Stop for some `names` of a draft. `names=()` in `about` questions all of the office."""
+    rows = pile.raw.rows[contest.answers.where(set(names).intersection)]
+    where = f" in {pile.log.place(rows)}" if len(rows) else ""
+    cause = f"{quoted(contest.name)} has {quoted(names, 5)}{where}, {why}."
+    pile.log.stop(cause, *choices, office=contest.name, **{"names": names} | about)
 
 
-def _without_nobody(
-    contest: Contest, names: list[str], raw: RawBallots, log: ReadingLog
-) -> list[str]:
-    """The `names` that are somebody's. Each other one is a stop."""
-    persons = []
-    for name in names:
-        reopens = is_like_option(name)
-        if reopens or _NOBODY.fullmatch(fold(name).rstrip(".")):
-            choices = [{"reopen": name}] if reopens else []
-            cause = f"{_rows(contest, [name], raw, log)}, which is nobody's name."
-            log.stop(cause, *choices, {"blank": [name]}, office=contest.name, names=[name])
-        else:
-            persons.append(name)
-    return persons
-
-
-def _has_names(
-    contest: Contest,
-    names: list[str],
-    titles: set[str],
-    raw: RawBallots,
-    options: MarkOptions,
-    log: ReadingLog,
-) -> bool:
+def _holds_names(contest: Contest, names: list[str], titles: Collection[str], pile: Pile) -> bool:
     """Whether a column holds names that come again, as votes do. If not, that is a stop."""
     office, ignore = contest.name, {"ignore": [contest.name]}
     odd = [n for n in names if not n[0].isalpha() or fold(n) in TICKS or fold(n) in NO_TICKS]
     box = re.match(r"(.+?)(?: [-–/] |: |_|!!)\w", office)
     if box and odd == names and TICKS.intersection(map(fold, odd)):
-        cause = f"The columns that start with {quoted([box[1]])} hold ticks. Name every office."
-        log.stop(cause, {"office": [box[1]]}, _DECLARE, office=office)
-    elif odd and (len(odd) == len(names) or len(odd) > _FEW_ANSWERS):
-        answers = [{"answers": names}] if len(names) <= _FEW_ANSWERS else []
+        cause = f"The columns that start with {quoted(box[1])} hold ticks. Name every office."
+        pile.log.stop(cause, {"office": [box[1]]}, _DECLARE, office=office)
+    elif odd and (odd == names or len(odd) > _FEW_ANSWERS):
         weights = [{"weight_column": office}] if all(map(_NUMBER.fullmatch, names)) else []
-        cause = f"{_rows(contest, odd, raw, log)}, which is no candidate's name."
-        log.stop(cause, ignore, *weights, *answers, _DECLARE, office=office)
+        answers = [{"answers": names}] if len(names) <= _FEW_ANSWERS else []
+        _stop(
+            contest, pile, odd, "which is no name", ignore, *weights, *answers, _DECLARE, names=()
+        )
     elif odd:
-        cause = f"{_rows(contest, odd, raw, log)}, which is no candidate's name."
-        log.stop(cause, {"blank": odd}, ignore, _DECLARE, office=office, names=odd)
+        _stop(contest, pile, odd, "which is no name", {"blank": odd}, ignore, _DECLARE)
     elif echoes := [name for name in names if fold(name) in titles]:
-        cause = f"{_rows(contest, echoes, raw, log)}, which is also a title in the header."
-        log.stop(f"{cause} Check that the file has one header.", _DECLARE, office=office)
-    elif (
-        len(raw.rows) >= _ENOUGH_BALLOTS
-        and not options.office
-        and max(_uses(contest).values(), default=2) < 2
-    ):
-        cause = f"{quoted([office])} has no name twice, so it may be no office."
-        log.stop(f"{cause} If it is one, name each office with --office.", ignore, office=office)
-    else:
+        _stop(contest, pile, echoes, "which is also a title in the header", _DECLARE, names=())
+    elif len(pile.raw.rows) < _ENOUGH_BALLOTS or pile.options.office or _has_repeat(contest):
         return True
+    else:
+        cause = f"{quoted(office)} has no name twice, so it may be no office."
+        pile.log.stop(f"{cause} If it is one, name each with --office.", ignore, office=office)
     return False
 
 
-def _stop_for_twins(contest: Contest, names: list[str], log: ReadingLog) -> None:
+def _has_repeat(contest: Contest) -> bool:
+    return max(_uses(contest).values(), default=2) > 1
+
+
+def _stop_for_twins(contest: Contest, names: list[str], pile: Pile) -> None:
     """A name that is nearly another, or made of others, is a stop unless a ballot has both."""
-    uses, finder = _uses(contest), spelling.NameFinder(names)
-    office = quoted([contest.name])
 
     def together(*some: str) -> bool:
         return any(set(some) <= set(marked) for marked in contest.answers.values)
 
-    lists = set()
+    finder, single = Finder(names), []
     for name in names:
         parts = finder.within(name)
-        others = len(spelling.words_of(name)) - len(
-            [*chain.from_iterable(map(spelling.words_of, parts))]
-        )
+        others = len(words_of(name)) - len(words_of(" ".join(parts)))
         if len(set(parts)) > 1 and others < len(parts) and not together(name, parts[0]):
-            lists.add(name)
-            log.stop(
-                f"{office} has {quoted([name])}, which is made of other names.",
-                {"joined_by": spelling.between(name, parts)},
-                acceptable=True,
-                office=contest.name,
-                names=[name],
-            )
-    for pair in spelling.near_twins([name for name in names if name not in lists]):
-        if not together(*pair):
-            usual, rare = sorted(pair, key=lambda name: -uses[name])
-            log.stop(
-                f"{office} has both {quoted([usual])} and {quoted([rare])}, who may be one person.",
-                {"aliases": {rare: usual}},
-                acceptable=True,
-                office=contest.name,
-                names=[rare],
-            )
+            joiner = {"joined_by": between(name, parts)}
+            _stop(contest, pile, [name], "which is made of other names", joiner, acceptable=True)
+        else:
+            single.append(name)
+    for pair in (pair for pair in near_twins(single) if not together(*pair)):
+        usual, rare = sorted(pair, key=_uses(contest).__getitem__, reverse=True)
+        alias = {"aliases": {rare: usual}}
+        _stop(contest, pile, [rare], f"who may be {quoted(usual)}", alias, acceptable=True)
 
 
-def _stop_for_shared_names(lists: list[Contest], declared: Declaration, log: ReadingLog) -> None:
+def _stop_for_shared_names(lists: dict[str, set[str]], pile: Pile) -> None:
     """Columns with much the same names may be one office's ranks, or its seats."""
-    persons = [
-        [n for n in contest.candidates or () if not (declared.is_option(n) or is_like_option(n))]
-        for contest in lists
-    ]
-    columns_of: dict[str, list[int]] = {}
-    for place, names in enumerate(persons):
-        for name in names:
-            columns_of.setdefault(fold(name), []).append(place)
-    shared = Counter(pair for places in columns_of.values() for pair in pairwise(places))
-    for (left, right), common in sorted(shared.items()):
-        first, second = lists[left], lists[right]
-        if 2 * common > max(len(persons[left]), len(persons[right])):
-            log.stop(
-                f"{quoted([first.name])} and {quoted([second.name])} share most of their names. If "
-                "they are two offices, say whether a person may win only one. If they are one, "
-                "give each column with --column.",
-                {"one_office_each": True},
-                {"one_office_each": False},
-                office=second.name,
+    offices_of: dict[str, list[str]] = {}
+    for office, name in ((office, name) for office, names in lists.items() for name in names):
+        offices_of.setdefault(name, []).append(office)
+    shared = Counter(pair for offices in offices_of.values() for pair in pairwise(offices))
+    for (first, second), common in sorted(shared.items()):
+        if 2 * common > max(len(lists[first]), len(lists[second])):
+            pile.log.stop(
+                f"{quoted(first)} and {quoted(second)} share most of their names. If they are two "
+                "offices, say whether a person may win only one. If they are one, give each column "
+                "with --column.",
+                *({"one_office_each": value} for value in (True, False)),
+                office=second,
             )

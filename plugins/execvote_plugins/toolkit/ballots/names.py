@@ -7,12 +7,13 @@ from itertools import pairwise
 
 from execvote import Slate
 from execvote.host import fold
-from execvote_plugins.toolkit.ballots.raw import Column
+from execvote_plugins.toolkit.ballots.column import Column
 
 _NOBODY = {"", "-", "n/a", "anonymous", "anonymous user", "anonym", "anonyme", "anónimo"}
 _STROKES = str.maketrans("łøđħı", "lodhi")  # these have no accent that Unicode can take off
 _FEWEST_LETTERS = 5  # among shorter names, one letter makes another person
 _LONGEST_NAME = 80
+_MOST_WORDS = 30
 _MARKUP = re.compile(r"</?[A-Za-z][^<>]*>")
 
 
@@ -59,10 +60,8 @@ def twin_nominees(slate: Slate, one_office_each: bool | None) -> Iterator[str]:
     if one_office_each:
         lists = [tuple({fold(name): name for _, name in slate.columns}.values())]
     for first, second in dict.fromkeys(pair for names in lists for pair in near_twins(names)):
-        yield (
-            f'The nominees "{first}" and "{second}" are spelt almost alike. If they are one '
-            "person, correct the list."
-        )
+        cause = f'The nominees "{first}" and "{second}" are spelt almost alike.'
+        yield f"{cause} If they are one person, correct the list."
 
 
 def _keys(words: Sequence[str]) -> set[tuple[object, ...]]:
@@ -85,27 +84,38 @@ def _shorter(text: str, start: int = 0) -> Iterator[str]:
     return (text[:cut] + text[cut + 1 :] for cut in range(start, min(len(text), _LONGEST_NAME)))
 
 
-class NameFinder:
-    """Finds known names within a longer text, whatever stands between them.
+class Finder:
+    """Finds known names in a text, by their words. `exact` has them by their folded spellings.
 
-    >>> NameFinder(["Ada", "Ben Ng"]).within("Ben Ng und Ada")
+    >>> Finder(["Ada", "Ben Ng"]).within("Ben Ng und Ada")
     ['Ben Ng', 'Ada']
+    >>> offices = Finder(["Chair", "Vice Chair"])
+    >>> offices.find("Who should be vice-chair?"), offices.find("Chair or Vice Chair?")
+    ('Vice Chair', None)
     """
 
     def __init__(self, known: Iterable[str]) -> None:
-        self._known = {words_of(name): name for name in sorted(known)}
-        self._longest = min(8, max(map(len, self._known), default=0))
+        self.exact = {fold(name): name for name in reversed(list(known))}
+        self._by_words = {words_of(name): name for name in sorted(self.exact.values())}
+        self._longest = min(_MOST_WORDS, max(map(len, self._by_words), default=0))
 
-    def within(self, text: str) -> list[str]:
-        """The known names that are part of `text`, and not all of it."""
-        words, found, start = words_of(text), [], 0
+    def within(self, text: str, *, whole: bool = False) -> list[str]:
+        """The known names that are part of `text`. One may be all of it only if `whole` is true."""
+        words, found, start = words_of(text) if self.exact else (), [], 0
         while start < len(words):
-            sizes = range(min(self._longest, len(words) - 1), 0, -1)
+            sizes = range(min(self._longest, len(words) - (not whole)), 0, -1)
             runs = (words[start : start + size] for size in sizes)
-            run = next(filter(self._known.__contains__, runs), ())
-            found += [self._known[run]] if run else []
+            run = next(filter(self._by_words.__contains__, runs), ())
+            found += [self._by_words[run]] if run else []
             start += len(run) or 1
         return found
+
+    def find(self, text: str) -> str | None:
+        """The name that `text` is or holds, unless it holds none or several."""
+        if name := self.exact.get(fold(text)):
+            return name
+        found = set(self.within(text, whole=True))
+        return found.pop() if len(found) == 1 else None
 
 
 def between(text: str, names: Sequence[str]) -> str:

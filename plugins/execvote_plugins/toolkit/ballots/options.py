@@ -138,20 +138,14 @@ def as_flags(options: Mapping[str, Any]) -> str:
     typed = []
     for key, value in options.items():
         name = names.get(key, key.replace("_", "-"))
-        is_own = key == "office" or key not in (
-            *names,
-            "paper",
-            "paper_voters",
-        )  # as a long table's
+        # As text, `office` is a long table's own option.
+        is_own = key == "office" or key not in (*names, "paper", "paper_voters")
         if isinstance(value, str) and is_own:
             typed += ["--read", f"{key}={value}"]
         elif isinstance(value, bool):
             typed.append(f"--{name}" if value else f"--no-{name}")
-        elif isinstance(value, dict):
-            typed += [
-                word for pair in value.items() for word in (f"--{name}", "{}={}".format(*pair))
-            ]
         else:
-            items = value if isinstance(value, list) else [value]
-            typed += [word for item in items for word in (f"--{name}", str(item))]
+            items = [f"{k}={v}" for k, v in value.items()] if isinstance(value, dict) else value
+            for item in items if isinstance(value, dict | list) else [value]:
+                typed += [f"--{name}", str(item)]
     return shlex.join(typed)

@@ -1,123 +1,17 @@
-"""Ballots as they were cast, stored so that Python handles each distinct answer only once."""
+"""Ballots as they were cast: what a format hands over."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from execvote import InputError
 from execvote.host import fold, require_size
-
-T = TypeVar("T")
-U = TypeVar("U")
-H = TypeVar("H", bound=Hashable)
-
-Mask: TypeAlias = NDArray[np.bool_]
-Numbers: TypeAlias = NDArray[Any]
-Names: TypeAlias = tuple[str, ...]
-
-
-class Column(Generic[T]):
-    """A value for each row: row r holds `values[codes[r]]`. Every value must be in some row.
-
-    `tally` has each value's number of rows, if the caller knows that already.
-    """
-
-    def __init__(self, values: Sequence[T], codes: Numbers, tally: Numbers | None = None) -> None:
-        self.values = values
-        self.codes = codes
-        self._tally = tally
-
-    @staticmethod
-    def of(cells: Iterable[H]) -> "Column[H]":
-        """The column that holds `cells`, one for each row."""
-        index: dict[H, int] = {}
-        codes = np.fromiter((index.setdefault(cell, len(index)) for cell in cells), np.intp)
-        return Column(list(index), codes)
-
-    @staticmethod
-    def compact(values: Sequence[U], codes: Numbers) -> "Column[U]":
-        """The column `values[codes]`, without the values that no row holds."""
-        used, codes, tally = _renumber(codes)
-        return Column(list(map(values.__getitem__, used)), codes, tally)
-
-    def __getitem__(self, row: int) -> T:
-        return self.values[int(self.codes[row])]
-
-    @cached_property
-    def text(self: "Column[str]") -> str:
-        """All values in one text, where one search can rule out a million."""
-        return "".join(self.values)
-
-    def tally(self) -> list[int]:
-        """For each value, the number of rows that hold it."""
-        if self._tally is None:
-            self._tally = np.bincount(self.codes, minlength=len(self.values))
-        return list(self._tally.tolist())
-
-    def map(self, change: Callable[[T], U]) -> "Column[U]":
-        """A new column, with `change` applied once to each distinct value."""
-        return Column(list(map(change, self.values)), self.codes, self._tally)
-
-    def where(self, test: Callable[[T], object]) -> Mask:
-        """A boolean array that says for each row whether its value passes `test`."""
-        passes = np.fromiter(map(bool, map(test, self.values)), np.bool_, len(self.values))
-        return passes.take(self.codes) if passes.any() else np.zeros(len(self.codes), np.bool_)
-
-    def only(self, rows: Mask) -> "Column[T]":
-        """A new column of the rows for which the boolean array `rows` is true."""
-        return self.compact(self.values, self.codes[rows])
-
-    def merged(self: "Column[H]") -> "Column[H]":
-        """The same column, in which no two values are equal."""
-        distinct = Column.of(self.values)
-        return Column(distinct.values, distinct.codes.take(self.codes))
-
-    def rows_by(self, keys: Callable[[T], Iterable[H]]) -> dict[H, Numbers]:
-        """For each key that `keys` gives for some value, the rows with such a value."""
-        codes_by_key: dict[H, list[int]] = {}
-        for code, value in enumerate(self.values):
-            for key in keys(value):
-                codes_by_key.setdefault(key, []).append(code)
-        if not codes_by_key:
-            return {}
-        order = np.argsort(self.codes, kind="stable")
-        ends = np.cumsum([0, *self.tally()])
-        return {
-            key: np.sort(np.concatenate([order[ends[code] : ends[code + 1]] for code in codes]))
-            for key, codes in codes_by_key.items()
-        }
-
-
-def _renumber(codes: Numbers) -> tuple[list[int], Numbers, Numbers]:
-    """The distinct `codes`, each code's place among them, and how often each of them comes."""
-    if not len(codes) or codes.max() > 4 * len(codes):
-        used, places, tally = np.unique(codes, return_inverse=True, return_counts=True)
-        return used.tolist(), places.astype(np.min_scalar_type(len(used))), tally
-    tally = np.bincount(codes)
-    used = np.flatnonzero(tally)
-    place = np.zeros(len(tally), np.min_scalar_type(len(used)))
-    place[used] = np.arange(len(used))
-    return used.tolist(), place.take(codes), tally[used]
-
-
-def side_by_side(columns: Sequence[Column[Names]]) -> Column[Names]:
-    """One column that has, in each row, the names of all `columns`."""
-    if len(columns) == 1:
-        return columns[0]
-    half = len(columns) // 2
-    left, right = side_by_side(columns[:half]), side_by_side(columns[half:])
-    width = len(right.values)
-    pairs = left.codes.astype(np.int64) * width + right.codes
-    used, codes, tally = _renumber(pairs)
-    values = [left.values[pair // width] + right.values[pair % width] for pair in used]
-    return Column(values, codes, tally)
+from execvote_plugins.toolkit.ballots.column import Column, Mask, Names, Numbers
 
 
 @attrs.define(eq=False)
@@ -192,12 +86,8 @@ class RawBallots:
         """
         cast = list(ballots)
         require_size(ballots=len(cast))
-        for ballot in cast:
-            if ballot.count < 1:
-                raise InputError(
-                    f"ballot {ballot.number}: its count must be at least 1, not {ballot.count}. "
-                    "Correct it or remove the ballot."
-                )
+        for number in (ballot.number for ballot in cast if ballot.count < 1):
+            raise InputError(f"ballot {number}: its count must be at least 1. Correct it.")
         spellings: dict[str, list[str]] = {}
         written = {office for ballot in cast for office in ballot.marks} - set(offices)
         for office in [*offices, *sorted(written, key=natural_order)]:
@@ -221,22 +111,23 @@ class RawBallots:
 
     def remove(self, ballots: Mask) -> None:
         """Take out the ballots for which the boolean array `ballots` is true."""
-        if not ballots.any():
-            return
-        kept = ~ballots
-        self.rows = self.rows[kept]
-        for contest in self.contests:
-            contest.answers = contest.answers.only(kept)
-            contest.own_power = None if contest.own_power is None else contest.own_power.only(kept)
-        self.voters, self.time_columns = (
-            {title: column.only(kept) for title, column in columns.items()}
-            for columns in (self.voters, self.time_columns)
-        )
-        self.times = None if self.times is None else self.times.only(kept)
-        self.weights = None if self.weights is None else self.weights.only(kept)
-        self.groups = None if self.groups is None else self.groups.only(kept)
-        self.counts = None if self.counts is None else self.counts[kept]
-        self.written_order = None if self.written_order is None else self.written_order.only(kept)
+        if ballots.any():
+            self.keep(~ballots)
+
+    def keep(self, ballots: Mask | Numbers) -> None:
+        """Keep only the `ballots` that a boolean array, or one of indexes, picks."""
+
+        def picked(value: Any) -> Any:
+            if isinstance(value, dict):
+                return {title: column.only(ballots) for title, column in value.items()}
+            if isinstance(value, Column):
+                return value.only(ballots)
+            return value[ballots] if isinstance(value, np.ndarray) else value
+
+        parts: list[RawBallots | Contest] = [self, *self.contests]
+        for part in parts:
+            for field, value in attrs.asdict(part, recurse=False).items():
+                setattr(part, field, picked(value))
 
 
 def natural_order(name: str) -> tuple[list[str | int | Decimal], str]:

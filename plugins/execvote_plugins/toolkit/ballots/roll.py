@@ -1,6 +1,7 @@
 """The roll of members, once its column is known."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from execvote.host import fold
@@ -44,7 +45,7 @@ class Roll:
         self._spelt = spelt
         self.voters = {spelt(voter) for members in self.lists for voter in members.rows}
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of members. One with two addresses, or on two lists, counts once."""
         people: set[str] = set()

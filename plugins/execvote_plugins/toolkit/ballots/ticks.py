@@ -1,10 +1,10 @@
 """The words with which a box is ticked, or left empty. All are folded."""
 
-CHECK_MARKS = frozenset({"✓", "✔", "✔\ufe0f", "☑", "✅"})
+CHECK_MARKS = frozenset({"✓", "✔", "✔\ufe0f", "☑", "✅", "√"})
 CROSSES = frozenset({"x", "☒", "✗", "×"})
 TICKS = frozenset(
     {"y", "yes", "1", "1.0", "true", "on", "checked", "selected", "approve", "approved"}
-    | {"ja", "oui", "sí", "si", "sim", "כן", "wahr", "vrai"}
+    | {"ja", "oui", "sí", "si", "sim", "כן", "wahr", "vrai", "+"}
     | CHECK_MARKS
     | CROSSES
 )

@@ -1,27 +1,24 @@
-"""Which of a voter's ballots is the first or the last. Only the times that decide are parsed."""
+"""When ballots were cast. Only the times that decide something are parsed."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import datetime
-from functools import cached_property
-from typing import Any
+from datetime import datetime, timedelta
+from functools import cached_property, partial
+from typing import TypeVar
 
-from execvote_plugins.toolkit.ballots.options import VoterOptions
-from execvote_plugins.toolkit.ballots.raw import Column
+import numpy as np
+
+from execvote_plugins.toolkit.ballots.column import Mask
+from execvote_plugins.toolkit.ballots.declaration import Declaration
+from execvote_plugins.toolkit.ballots.pile import Pile
+from execvote_plugins.toolkit.ballots.stops import Stop
+
+T = TypeVar("T")
 
 DATE = r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|(\d\d? )?[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}"
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d+)")
 _ZONE_NAME = re.compile(r" (?!GMT)[A-Z]{2,4}[TZ]$")
-BY_ROWS = ({"file_order": "oldest-first"}, {"file_order": "newest-first"})
-
-
-class Undecided(Exception):
-    """The times do not tell. Its text says why, and each of the `choices` of options would."""
-
-    def __init__(self, why: str, choices: Iterable[Mapping[str, Any]]) -> None:
-        super().__init__(why)
-        self.choices = tuple(choices)
 
 
 def moment(text: str, order: str) -> datetime:
@@ -44,19 +41,27 @@ def moment(text: str, order: str) -> datetime:
     return parser.parse(text, dayfirst=order == "dmy", yearfirst=order == "ymd")
 
 
-class Chronology:
-    """The order of ballots: by their columns of `times`, or else by their rows."""
+def extremes(keep: str | None, texts: Sequence[str], order: str) -> tuple[bool, ...]:
+    """Which of `texts` have the time to `keep`, the "first" or the "last"."""
+    if len({tuple(_ZONE_NAME.findall(text)) for text in texts}) > 1:
+        raise ValueError("a zone's name does not give its offset")
+    moments = [moment(text, order) for text in texts]
+    wanted = max(moments) if keep == "last" else min(moments)
+    return tuple(each == wanted for each in moments)
 
-    def __init__(self, times: Mapping[str, Column[str]], options: VoterOptions) -> None:
-        self.times = {title: cells for title, cells in times.items() if any(cells.values)}
-        self._options = options
-        self.by_time = bool(self.times) and not options.file_order
+
+class Clock:
+    """Answers questions about the times of a `pile`, where every way to read them agrees.
+
+    The ways are each column of `times`, with each order of day, month and year that fits all dates.
+    """
+
+    def __init__(self, pile: Pile) -> None:
+        self.times = {t: cells for t, cells in pile.raw.time_columns.items() if any(cells.values)}
+        self._given = pile.voting.date_order
 
     @cached_property
-    def orders(self) -> list[str]:
-        """The orders of day, month and year that fit all dates."""
-        if self._options.date_order:
-            return [self._options.date_order]
+    def _orders(self) -> list[str]:
         cells = {cell[:10] for column in self.times.values() for cell in column.values}
         dates = [found.groups() for found in map(_DAY_AND_MONTH.match, cells) if found]
         fits = {
@@ -64,36 +69,56 @@ class Chronology:
             "mdy": all(int(first) <= 12 for first, _, _ in dates),
             "ymd": all(len("".join(date)) == 6 and len(date[2]) == 2 for date in dates),
         }
-        return [order for order in fits if fits[order]] or ["dmy", "mdy"] if dates else ["ymd"]
+        orders = [order for order in fits if fits[order]] or ["dmy", "mdy"]
+        return [self._given] if self._given else orders if dates else ["ymd"]
 
-    def by_rows(self, group: Sequence[int]) -> int:
-        """The one of the places in `group` that is kept if the rows are in order of time."""
-        forwards = self._options.file_order != "newest-first"
-        return group[-1 if (self._options.keep == "last") == forwards else 0]
+    def ask(self, question: Callable[[list[str], str], T], ballots: Sequence[int]) -> T | Stop:
+        """The answer to `question(texts, order)` on the times of some `ballots`, or why none is."""
+        answers = set()
+        for cells in self.times.values():
+            try:
+                own = {question([cells[b] for b in ballots], order) for order in self._orders}
+            except (ValueError, OverflowError, TypeError):  # the last: only some have an offset
+                others = [{"time_column": title} for title in self.times if len(self.times) > 1]
+                return Stop("a time or its offset is missing or unclear, or zones differ", others)
+            if len(own) > 1:
+                orders = [{"date_order": order} for order in self._orders]
+                return Stop("the day or the month may come first", orders)
+            answers |= own
+        if len(answers) > 1:
+            return Stop("the columns of times disagree", [{"time_column": t} for t in self.times])
+        return answers.pop()
 
-    def kept(self, group: Sequence[int]) -> list[int]:
-        """The places in `group` that have its first or last time. Raises `Undecided`."""
-        if not self.by_time:
-            return [self.by_rows(group)]
-        by_column = {}
-        for title, cells in self.times.items():
-            by_order = {order: self._extreme(cells, group, order) for order in self.orders}
-            if len(set(by_order.values())) > 1:
-                choices = ({"date_order": order} for order in by_order)
-                raise Undecided("the dates can be read with the day or the month first", choices)
-            by_column[title] = by_order[self.orders[0]]
-        if len(found := set(by_column.values())) > 1:
-            choices = ({"time_column": title} for title in by_column)
-            raise Undecided("the columns of times disagree", choices)
-        return list(found.pop())
 
-    def _extreme(self, cells: Column[str], group: Sequence[int], order: str) -> tuple[int, ...]:
-        texts = [cells[place] for place in group]
-        try:
-            if len({tuple(_ZONE_NAME.findall(text)) for text in texts}) > 1:
-                raise Undecided("the times are in different zones", BY_ROWS)
-            moments = [moment(text, order) for text in texts]
-            wanted = max(moments) if self._options.keep == "last" else min(moments)
-        except (ValueError, OverflowError, TypeError):  # the last: only some have an offset
-            raise Undecided("a time is missing or not understood", BY_ROWS) from None
-        return tuple(place for place, own in zip(group, moments, strict=True) if own == wanted)
+def set_aside_untimely(pile: Pile) -> Mask:
+    """Set aside the ballots from outside the terms' `opens` and `closes`, and return which."""
+    untimely, clock = np.zeros(len(pile.raw.rows), np.bool_), Clock(pile)
+    if not (pile.declared.opens or pile.declared.closes):
+        return untimely
+    if not clock.times:
+        cause = "The terms say when the vote opens or closes, but the ballots have no times."
+        pile.log.suspect(cause, {"time_column": "COLUMN"})
+    unsure: dict[str, tuple[Stop, list[int]]] = {}
+    for place in range(len(untimely)) if clock.times else ():
+        answer = clock.ask(partial(_is_timely, pile.declared), [place])
+        untimely[place] = answer is False
+        if isinstance(answer, Stop):
+            unsure.setdefault(answer.cause, (answer, []))[1].append(place)
+    for why, places in unsure.values():
+        cause = f"it is not plain whether the vote was open: {why.cause}."
+        pile.log.stop(cause, *why.choices, rows=pile.raw.rows[places], acceptable=not why.choices)
+    pile.set_aside(untimely, "cast while the vote was not open")
+    return untimely
+
+
+def _is_timely(declared: Declaration, texts: Sequence[str], order: str) -> bool:
+    """Whether the vote was open. A limit without an offset is on the file's own clock."""
+
+    def is_open(time: datetime) -> bool:
+        opens, closes = (t and t.replace(tzinfo=t.tzinfo or time.tzinfo) for t in limits)
+        return not (opens and time < opens) and not (closes and time > closes)
+
+    limits, time = (declared.opens, declared.closes), moment(texts[0], order)
+    if ":" not in texts[0] and is_open(time) != is_open(time + timedelta(days=1, seconds=-1)):
+        raise ValueError("the hour would decide")
+    return is_open(time)

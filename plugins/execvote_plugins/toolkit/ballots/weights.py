@@ -21,33 +21,30 @@ _FEWEST_DECIMALS = 6  # to which weights may be rounded
 ROUNDED = "The weights have more digits than a count holds, and are rounded to"
 
 
-def weight_of(cell: str) -> Fraction:
-    """The weight that `cell` spells. Raises `InputError` unless it is plainly a number above 0.
+def weight_of(cell: str) -> Fraction | None:
+    """The weight that `cell` spells, if it is plainly a number above 0.
 
-    >>> weight_of("0.1"), weight_of("2,5"), weight_of("1/3")
-    (Fraction(1, 10), Fraction(5, 2), Fraction(1, 3))
+    >>> weight_of("0.1"), weight_of("2,5"), weight_of("1/3"), weight_of("1,500")
+    (Fraction(1, 10), Fraction(5, 2), Fraction(1, 3), None)
     """
-    if not cell:
-        raise InputError("the weight is missing. Fill it in.")
-    if "," in cell and _MAY_BE_THOUSANDS.fullmatch(cell):
-        raise InputError(
-            f'the weight "{cell}" may mean {cell.replace(",", "")} or {cell.replace(",", ".")}. '
-            "Write it as one of those."
-        )
-    if not _NUMBER.fullmatch(cell) or not (weight := Fraction(cell.replace(",", "."))):
-        raise InputError(
-            f"the weight {quoted([cell])} is no number above 0, such as 2, 0.5 or 1/3. Correct it."
-        )
-    return weight
+    is_plain = _NUMBER.fullmatch(cell) and not ("," in cell and _MAY_BE_THOUSANDS.fullmatch(cell))
+    return Fraction(cell.replace(",", ".")) or None if is_plain else None
+
+
+def _fault(cell: str) -> str:
+    """Why `cell` is no weight."""
+    if _MAY_BE_THOUSANDS.fullmatch(cell):
+        ways = f"{cell.replace(',', '')} or {cell.replace(',', '.')}"
+        return f'"{cell}" may mean {ways}. Write it as one of those.'
+    cause = f"{quoted(cell)} is no number above 0, such as 2, 0.5 or 1/3. Correct it."
+    return cause if cell else "is missing. Fill it in."
 
 
 def one_of(cells: Collection[str] | None) -> str:
     """The weight in the `cells` that the roll has for a member. Raises `InputError` for two."""
     if cells and len(cells) > 1 and len(set(map(weight_of, cells))) > 1:
-        raise InputError(
-            f"weight_column: the roll gives one member the weights {quoted(sorted(cells))}. "
-            "Give her one row."
-        )
+        cause = f"the roll gives one member the weights {quoted(sorted(cells))}"
+        raise InputError(f"weight_column: {cause}. Give her one row.")
     return min(cells or [""])
 
 
@@ -59,25 +56,19 @@ def weigh(raw: RawBallots, log: ReadingLog) -> tuple[Fraction | None, Counter[in
     """
     if raw.weights is None:
         return None, Counter(), Fraction(0)
-    cells, weights = raw.weights.merged(), []
-    for code, cell in enumerate(cells.values):
-        try:
-            weights.append(weight_of(cell))
-        except InputError as error:
-            log.stop(f"weight_column: {log.place(raw.rows[cells.codes == code])}: {error}")
-            weights.append(Fraction(1))
+    cells = raw.weights.merged()
+    meant = {cell: weight_of(cell) for cell in cells.values}
+    for cell, places in cells.rows_by(lambda cell: () if meant[cell] else [cell]).items():
+        log.stop(f"the weight {_fault(cell)}", rows=raw.rows[places])
     pointed = sorted(cell for cell in cells.values if "." in cell)
     if pointed and all(map(_MAY_BE_THOUSANDS.fullmatch, pointed)):
-        log.stop(
-            f"The weight {quoted(pointed[:1])} is read as a decimal. If its point marks the "
-            f"thousands, write {pointed[0].replace('.', '')}.",
-            acceptable=True,
-        )
+        cause = f"The weight {quoted(pointed[0])} is read as a decimal. If its point marks the"
+        log.suspect(f"{cause} thousands, write {pointed[0].replace('.', '')}.")
+    weights = [weight or Fraction(1) for weight in meant.values()]
     ballots = np.bincount(cells.codes, raw.ballots(), len(weights)).astype(np.int64).tolist()
     scale = _scale(weights, ballots, log)
     units = [round(weight * scale) for weight in weights]
-    by_weight: Counter[int] = Counter()
-    rounding = Fraction(0)
+    by_weight, rounding = Counter[int](), Fraction(0)
     for weight, unit, number in zip(weights, units, ballots, strict=True):
         by_weight[unit] += number
         rounding += abs(weight - Fraction(unit, scale)) * number

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from execvote.host import fold
-from execvote_plugins.toolkit.ballots.raw import Names
+from execvote_plugins.toolkit.ballots.column import Names
 from execvote_plugins.toolkit.tables.sheet import tidy
 
 _FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
@@ -32,10 +32,14 @@ def join_names(names: Iterable[str]) -> str:
     return ";".join(f"{name} " if name.endswith("\\") else name for name in escaped)
 
 
-def split_names(cell: str, joiner: re.Pattern[str] = SEMICOLON) -> Names:
+def name_in(text: str) -> str:
+    """The name that a part of a cell spells."""
+    return unguarded(tidy(text)).replace(r"\;", ";")
+
+
+def split_names(cell: str) -> Names:
     """The names in a cell."""
-    names = (unguarded(tidy(part)).replace(r"\;", ";") for part in joiner.split(cell))
-    return tuple(name for name in names if fold(name))
+    return tuple(filter(fold, map(name_in, SEMICOLON.split(cell))))
 
 
 def title_of(cell: str) -> str:

@@ -8,6 +8,7 @@ import attrs
 
 from execvote import InputError, Office, Slate
 from execvote.host import fold, located, parse_slate, parse_toml, require_file
+from execvote_plugins.toolkit.ballots.joining import agreed
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.decoding import encoding_of, whole_text
 from execvote_plugins.toolkit.election_file import has_election_tables, has_toml_name
@@ -49,46 +50,32 @@ def nominees_on(sheet: Sheet, ignored: Collection[str], log: ReadingLog) -> Slat
     titles = list(map(title_of, sheet.head[header := sheet.first_wide_row]))
     body = sheet.read(header + 1, len(titles), ReadingLog())  # an office may be merged down
     body = body.without(body.columns[0].where(COMMENT.match))
-    titles += [""] * (len(body.columns) - len(titles))
     columns: list[tuple[str, list[str]]] = []
-    for place, (title, column) in enumerate(zip(titles, body.columns, strict=True)):
-        cells = [column[row] for row in range(len(body.rows))]
-        if all(map(str.isdigit, filter(None, cells))) and (
-            fold(title) in NUMBER_TITLES or role_by_title(title) == "serial"
-        ):
+    for place, column in enumerate(body.columns):
+        title, cells = titles[place] if place < len(titles) else "", list(column)
+        is_number = fold(title) in NUMBER_TITLES or role_by_title(title) == "serial"
+        if is_number and all(map(str.isdigit, filter(None, cells))):
             continue
         if not title:
-            raise InputError(
-                f"column {letter(place)} has names but no office above them. Name the office, "
-                "or put a name in quotes if it holds the separator."
-            )
+            cause = f"column {letter(place)} has names but no office above them. Name the office"
+            raise InputError(f"{cause}, or put a name in quotes if it holds the separator.")
         columns.append((title, ["" if cell == title else cell for cell in cells]))
-    offices = [title for title, _ in columns if _OFFICE_COLUMN.fullmatch(fold(title))][:1]
-    names = [cells for title, cells in columns if _NOMINEE_COLUMN.fullmatch(fold(title))]
+    offices = [column for column in columns if _OFFICE_COLUMN.fullmatch(fold(column[0]))][:1]
+    names = [column for column in columns if _NOMINEE_COLUMN.fullmatch(fold(column[0]))]
     if offices and names:
-        for title, cells in columns:
-            used = title in offices or _NOMINEE_COLUMN.fullmatch(fold(title))
-            if any(cells) and not used and fold(title) not in map(fold, ignored):
-                log.stop(
-                    f"The list of nominees has a column {quoted([title])}, which would not be "
-                    "used: everyone in the list stands, and seats come from --seats.",
-                    {"ignore": [title]},
-                )
-        columns = _by_office(zip(dict(columns)[offices[0]], zip(*names, strict=True), strict=True))
+        for title, cells in (column for column in columns if column not in offices + names):
+            if any(cells) and fold(title) not in map(fold, ignored):
+                cause = f"The nominees' column {quoted(title)} would not be used: everyone in the"
+                log.stop(f"{cause} list stands, and seats come from --seats.", {"ignore": [title]})
+        by_office: dict[str, tuple[str, list[str]]] = {}
+        office = ""
+        for cell, *own in zip(*(cells for _, cells in offices + names), strict=True):
+            office = cell or office  # an empty one is the one above it
+            by_office.setdefault(fold(office), (office, []))[1].extend(own)
+        columns = list(by_office.values())
     return Slate(
-        Office(title, [name for cell in cells for name in split_names(cell)])
-        for title, cells in columns
+        Office(t, [n for cell in cells for n in split_names(cell)]) for t, cells in columns
     )
-
-
-def _by_office(rows: Iterable[tuple[str, Sequence[str]]]) -> list[tuple[str, list[str]]]:
-    """Rows of an office and names, as columns. An empty office is the one above it."""
-    columns: dict[str, tuple[str, list[str]]] = {}
-    current = ""
-    for office, names in rows:
-        current = office or current
-        columns.setdefault(fold(current), (current, []))[1].extend(names)
-    return list(columns.values())
 
 
 def _joined(lists: Sequence[Slate]) -> Slate:
@@ -96,15 +83,10 @@ def _joined(lists: Sequence[Slate]) -> Slate:
     offices: dict[str, Office] = {}
     for office in (office for slate in lists for office in slate.declared):
         first = offices.get(fold(office.name), office)
-        if (first.seats, first.power) != (office.seats, office.power):
-            raise InputError(
-                f'the lists of nominees differ in the seats or power of "{office.name}". '
-                "Make them agree."
-            )
+        agreed(
+            [(o.seats, o.power) for o in (first, office)], f'the seats or power of "{first.name}"'
+        )
         listed = set(map(fold, first.candidates))
         more = [name for name in office.candidates if fold(name) not in listed]
         offices[fold(office.name)] = attrs.evolve(first, candidates=[*first.candidates, *more])
-    said = {slate.one_office_each for slate in lists} - {None}
-    if len(said) > 1:
-        raise InputError("the lists of nominees differ in one_office_each. Make them agree.")
-    return Slate(offices.values(), next(iter(said), None))
+    return Slate(offices.values(), agreed((s.one_office_each for s in lists), "one_office_each"))

@@ -1,7 +1,6 @@
 """Opening a file as a table, whatever holds it."""
 
 import functools
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,11 +8,11 @@ from execvote import InputError
 from execvote.host import fold, located, match
 from execvote_plugins.toolkit.ballots.log import ReadingLog, quoted
 from execvote_plugins.toolkit.decoding import encoding_of, head_text, open_text
-from execvote_plugins.toolkit.tables.sheet import MOST_TITLE_ROWS, Row, Sheet
+from execvote_plugins.toolkit.election_file import has_election_tables
+from execvote_plugins.toolkit.tables.sheet import Row, Sheet
 from execvote_plugins.toolkit.tables.text import ONE_COLUMN, text_sheets
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 
 
 def is_workbook(path: Path) -> bool:
@@ -22,33 +21,22 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in _WORKBOOKS
 
 
-def is_text(path: Path) -> bool:
-    """Whether the file could be a table as text."""
-    text = head_text(path)
-    return len(_BINARY.findall(text)) <= len(text) // 100
-
-
 def first_rows(path: Path) -> list[Row]:
     """The rows that may be a header, of each sheet or separator: for a format to know a file by.
 
-    A file that cannot be opened as a table has none; the format that reads it reports the cause.
+    An election file has none, and neither has one that cannot be opened as a table.
     """
-    if not is_workbook(path):
-        return _first_rows_of_text(head_text(path))
     try:
-        return _tops(open_sheets(path, ReadingLog()))
+        sheets = open_sheets(path, ReadingLog()) if is_workbook(path) else _parted(head_text(path))
     except InputError:
         return []
+    return [] if has_election_tables(path) else [s.head[p] for s in sheets for p in s.top]
 
 
 # Every format looks at the same file in turn. The caches go by content, so none can be stale.
 @functools.lru_cache(maxsize=1)
-def _first_rows_of_text(text: str) -> list[Row]:
-    return _tops(text_sheets(Path(), text, "utf-8"))
-
-
-def _tops(sheets: Sequence[Sheet]) -> list[Row]:
-    return [sheet.head[place] for sheet in sheets for place in sheet.filled[:MOST_TITLE_ROWS]]
+def _parted(text: str) -> list[Sheet]:
+    return text_sheets(Path(), text, "utf-8")
 
 
 def open_sheets(
@@ -58,10 +46,11 @@ def open_sheets(
     name: str | None = None,
     separator: str | None = None,
     option: str = "encoding",
+    names: Sequence[str] = (),
 ) -> list[Sheet]:
     """A workbook's visible sheets, or the one with this `name`; or the ways to part a text file.
 
-    `option` is the one that gives the `encoding`.
+    `option` is the one that gives the `encoding`, and `names` are those that the file may have.
     """
     if is_workbook(path):
         from execvote_plugins.toolkit.tables.workbook import workbook_sheets
@@ -71,7 +60,7 @@ def open_sheets(
             return [*sheets.values()] if name is None else [sheets[match(name, sheets, "sheet")]]
     if name is not None:
         raise InputError("--sheet is for workbooks, and this is a text file. Leave the flag out.")
-    encoding = encoding_of(path, encoding, log, option)
+    encoding = encoding_of(path, encoding, log, option, names)
     with open_text(path, encoding) as file:
         head = "".join(file.readlines(1 << 20)).removeprefix("\ufeff")
     found = [sheet for sheet in text_sheets(path, head, encoding, separator) if sheet.filled]
@@ -88,10 +77,8 @@ def only_sheet(sheets: Sequence[Sheet], header: int | None = None) -> Sheet:
     if sheets[0].name:
         tables = [s for s in sheets if sum(map(bool, s.head[s.first_wide_row])) > 1] or sheets
         if len(tables) > 1:
-            raise InputError(
-                f"the sheets {quoted(sheet.name for sheet in tables)} could each hold the ballots. "
-                "Name each sheet to count with --sheet."
-            )
+            cause = f"the sheets {quoted(s.name for s in tables)} could each hold the ballots."
+            raise InputError(f"{cause} Name each sheet to count with --sheet.")
         return tables[0]
 
     def merit(sheet: Sheet) -> tuple[bool, bool, float, int]:

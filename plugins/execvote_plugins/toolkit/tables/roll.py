@@ -60,10 +60,10 @@ def _readings(sheet: Sheet, known: set[str], file: str, log: ReadingLog) -> Iter
     body = sheet.read(header + 1, len(titles) or 1, log)
     body = body.without(body.columns[0].where(lambda c: COMMENT.match(c) or TOTAL.fullmatch(c)))
     titles += [""] * (len(body.columns) - len(titles))
-    columns = [list(map(c.values.__getitem__, c.codes.tolist())) for c in body.columns]
+    columns = list(map(list, body.columns))
     cells = dict(zip(map(fold, titles), columns, strict=True))
     prefix = f"{sheet.name}!" if sheet.name else ""
-    where = f" of the sheet {quoted([sheet.name])}" if sheet.name else f" of {file}"
+    where = f" of the sheet {quoted(sheet.name)}" if sheet.name else f" of {file}"
     for place, (title, column) in enumerate(zip(titles, columns, strict=True)):
         if titled:
             rows = _voters(["" if cell == title else cell for cell in column], several=False)
@@ -71,7 +71,7 @@ def _readings(sheet: Sheet, known: set[str], file: str, log: ReadingLog) -> Iter
             unnamed = sum(sum(map(bool, row)) >= min(2, len(row) - 1) for row in others)
         else:
             rows, unnamed = _voters(_without_title(column), several=True), 0
-        name = f"the column {quoted([title]) if title else letter(place)}{where}"
+        name = f"the column {quoted(title) if title else letter(place)}{where}"
         usual = role_by_title(title) in ("voter", "address", "name")
         if rows:
             yield Members(name, prefix + letter(place), title, usual, rows, cells, unnamed)

@@ -1,14 +1,12 @@
 """A sheet of cells, whether it comes from a text file or a workbook."""
 
-import gc
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import cached_property, reduce
-from itertools import count, islice
-from operator import iadd, itemgetter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import chain, count, islice, repeat, zip_longest
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 import attrs
@@ -16,16 +14,16 @@ import numpy as np
 
 from execvote import InputError
 from execvote.host import require_size
+from execvote_plugins.toolkit.ballots.column import Column, Mask, Numbers
 from execvote_plugins.toolkit.ballots.log import ReadingLog
-from execvote_plugins.toolkit.ballots.raw import Column, Mask, Numbers
 
 Row: TypeAlias = Sequence[str]
 
-HEAD_ROWS = 200
-MOST_TITLE_ROWS = 30
+_HEAD_ROWS = 200
+_MOST_TITLE_ROWS = 30
 COMMENT = re.compile(r"#+ +(?!of\b)[^\d\s]|```|sep=.?$")
 _MOST_COLUMNS = 25_000
-_ROWS_IN_A_BATCH = 256  # so few that their cells are still in the processor's cache when looked up
+_ROWS_IN_A_BATCH = 512  # so few that their cells are still in the processor's cache when looked up
 _EDGE = re.compile(r"^[\s\0\u200b\u200e\u200f\ufeff]+|(?<![\s\0])[\s\0\u200b\u200e\u200f\ufeff]+$")
 
 
@@ -49,11 +47,6 @@ def letter(column: int) -> str:
     ('A', 'AA')
     """
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
-def is_comment(row: Row) -> bool:
-    """Whether `row` is a remark on the file, such as "# Exported on Monday"."""
-    return bool(row and COMMENT.match(row[0]))
 
 
 class Body(NamedTuple):
@@ -91,13 +84,17 @@ class Sheet:
     @cached_property
     def filled(self) -> list[int]:
         """The indexes of the rows of `head` that hold something other than a comment."""
-        return [place for place, row in enumerate(self.head) if any(row) and not is_comment(row)]
+        return [p for p, row in enumerate(self.head) if any(row) and not COMMENT.match(row[0])]
+
+    @cached_property
+    def top(self) -> list[int]:
+        """Those of the `filled` at which a header is looked for."""
+        return self.filled[:_MOST_TITLE_ROWS]
 
     @property
     def first_wide_row(self) -> int:
         """The index of the first row with two filled cells, or else of the first with one."""
-        top = self.filled[:MOST_TITLE_ROWS]
-        return ([place for place in top if sum(map(bool, self.head[place])) > 1] or top or [0])[0]
+        return [*(p for p in self.top if sum(map(bool, self.head[p])) > 1), *self.top, 0][0]
 
     def regularity(self, header: int) -> float:
         """The share of the rows under the index `header` that have as many cells as it has."""
@@ -107,52 +104,33 @@ class Sheet:
 
 def head_of(rows: Iterable[Row]) -> list[Row]:
     """The first rows, tidied."""
-    return [list(map(tidy, row)) for row in islice(rows, HEAD_ROWS)]
+    return [list(map(tidy, row)) for row in islice(rows, _HEAD_ROWS)]
 
 
-@contextmanager
-def _without_collector() -> Iterator[None]:
-    """Rows hold no cycles, but so many would make Python search for some again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collector()
-def read_body(source: Iterable[list[str]], start: int, width: int) -> Body:
+def read_body(source: Iterable[Row], start: int, width: int) -> Body:
     """The columns of the rows from index `start` on, without the rows that hold nothing.
 
     This is the loop that a large file spends its time in. Each cell costs one look-up in its
     column's dictionary; all later work is on the distinct cells, or in numpy.
     """
-    rows = islice(source, start, None)
-    coders = [_Coder(0) for _ in range(width)]
-    short: list[int] = []
-    total = 0
+    rows, coders = islice(source, start, None), [_Coder(0) for _ in range(width)]
+    short, total = list[int](), 0
     while batch := list(islice(rows, _ROWS_IN_A_BATCH)):
         lengths = set(map(len, batch))
         if max(lengths) > _MOST_COLUMNS:
             raise InputError(f"it has more than the limit of {_MOST_COLUMNS:,} columns.")
-        coders += [_Coder(total) for _ in range(max(lengths) - len(coders))]
-        if lengths != {len(coders)}:
+        if min(lengths) < width:
             short += [total + place for place, row in enumerate(batch) if 0 < len(row) < width]
-            batch = [row + [""] * (len(coders) - len(row)) for row in batch]
-        cells = reduce(iadd, batch, list[str]())
-        for place, coder in enumerate(coders):
-            coder.add(cells[place :: len(coders)])
-        total += len(batch)
-        require_size(ballots=total)
-    columns = [coders.pop(0).column() for _ in range(len(coders))]
-    filled = np.zeros(total, np.bool_)
-    for column in columns:
-        if not filled.all():
-            filled |= all(column.values) or column.where(bool)
-    numbers = np.arange(start + 1, start + 1 + total)
-    return Body(numbers, columns, numbers[short], numbers[~filled]).without(~filled)
+        coders += [_Coder(total) for _ in range(max(lengths) - len(coders))]
+        columns = chain(zip_longest(*batch, fillvalue=""), repeat(("",) * len(batch)))
+        for coder, cells in zip(coders, columns, strict=False):
+            coder.add(cells)
+        require_size(ballots=(total := total + len(batch)))
+    numbers, filled = np.arange(start + 1, start + 1 + total), np.zeros(total, np.bool_)
+    body = [coders.pop(0).column() for _ in range(len(coders))]
+    for column in (column for column in body if not filled.all()):
+        filled |= all(column.values) or column.where(bool)
+    return Body(numbers, body, numbers[short], numbers[~filled]).without(~filled)
 
 
 class _Coder:
@@ -164,34 +142,27 @@ class _Coder:
 
     def __init__(self, empty: int) -> None:
         self._code: defaultdict[str, int] = defaultdict(count().__next__)
-        self._parts: list[Numbers] = [np.full(empty, self._code[""], np.uint8)] if empty else []
-        self._cells: list[str] | None = None
-        self._texts: list[str] = []
+        self._bytes = bytearray(self._code[""] for _ in range(empty))  # the codes, while they fit
+        self._numbers: list[int] = []
+        self._cells: list[str] = []
 
-    def add(self, cells: list[str]) -> None:
-        if not self._parts and self._cells is None and len(set(cells)) == _ROWS_IN_A_BATCH:
-            self._cells = []
-        if self._cells is not None:
-            self._cells += (cells := _tidied(cells))
-            self._texts.append("".join(cells))
+    def add(self, cells: Row) -> None:
+        if self._cells or (not self._code and len(set(cells)) == _ROWS_IN_A_BATCH):
+            self._cells += cells
             return
         codes = itemgetter(*cells)(self._code) if len(cells) > 1 else (self._code[cells[0]],)
         if len(self._code) <= 256:
-            self._parts.append(np.frombuffer(bytearray(codes), np.uint8))
+            self._bytes += bytearray(codes)
         else:
-            self._parts.append(np.array(codes, np.uint32))
+            self._numbers += codes
 
     def column(self) -> Column[str]:
-        if self._cells is not None:
-            column = Column(self._cells, np.arange(len(self._cells)))
-            column.text = "".join(self._texts)
-            return column
-        codes = np.concatenate([np.zeros(0, np.uint8), *self._parts])
-        return Column(_tidied(list(self._code)), codes)
-
-
-def _tidied(cells: list[str]) -> list[str]:
-    """Each cell after `tidy`. Plain ones need no call for each."""
-    text = "".join(cells)
-    plain = text.isascii() and not any(mark in text for mark in ('="', "\0", "\x1a"))
-    return list(map(str.strip if plain else tidy, cells))
+        cells = self._cells or list(self._code)
+        codes: Numbers = np.frombuffer(self._bytes, np.uint8)
+        if self._cells:
+            codes = np.arange(len(cells))
+        elif self._numbers:
+            codes = np.append(codes, np.fromiter(self._numbers, np.uint32))
+        text = "".join(cells)  # plain cells need no call of `tidy` for each
+        is_plain = text.isascii() and not any(mark in text for mark in ('="', "\0", "\x1a"))
+        return Column(list(map(str.strip if is_plain else tidy, cells)), codes)

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 
 import numpy as np
@@ -19,16 +19,13 @@ from execvote_plugins.toolkit.tables.sheet import Body, Sheet, head_of, read_bod
 ONE_COLUMN = "\x1f"  # a separator that no file has
 _SEPARATORS = "\t,;|"
 _NAMED = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "none": ONE_COLUMN}
-_LONGEST_CELL = 1 << 24
-_OPEN_QUOTE = (
-    'a quote (") opens a cell and does not close it, so the rows after it would be lost. Remove '
-    "the quote, or close it."
-)
+_LONGEST_CELL = (1 << 31) - 1  # an open quote makes one cell of all the rest
+_OPEN_QUOTE = 'a quote (") may not be closed, so the rows after it would be lost. Check the quotes.'
 
 
 def text_sheets(path: Path, head: str, encoding: str, separator: str | None = None) -> list[Sheet]:
     """The file at `path`, whose text starts with `head`, under each separator that it may have."""
-    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    csv.field_size_limit(_LONGEST_CELL)
     separators = [*filter(head.__contains__, _SEPARATORS), ONE_COLUMN]
     if separator:
         separators = [_NAMED.get(separator.lower(), separator)]
@@ -36,9 +33,9 @@ def text_sheets(path: Path, head: str, encoding: str, separator: str | None = No
             raise InputError('--separator takes one character, such as ";", or tab, or none.')
     elif hint := re.match(r'"?sep=([^"\n])', head, re.IGNORECASE):
         separators = [hint[1]]
+    heads = {each: head_of(_rows(io.StringIO(head), each)) for each in separators}
     return [
-        Sheet(head_of(_rows(io.StringIO(head), s)), partial(_body, path, encoding, s), separator=s)
-        for s in separators
+        Sheet(rows, partial(_body, path, encoding, s), separator=s) for s, rows in heads.items()
     ]
 
 
@@ -49,38 +46,31 @@ def _rows(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iter
 def _body(
     path: Path, encoding: str, separator: str, start: int, width: int, log: ReadingLog
 ) -> Body:
-    with path.open("rb") as binary:  # a file past the limit is refused before it is read
-        blocks = iter(partial(binary.read, 1 << 18), b"")
-        ends = (np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")) for block in blocks)
-        require_size(ballots=int(sum(ends)) - start)
-        binary.seek(max(0, binary.tell() - 2))
-        ends_a_line = not {*binary.read()}.isdisjoint(b"\r\n")
-    try:
+    def read(*, strict: bool) -> Body:
         with open_text(path, encoding) as file:
-            body = read_body(_rows(file, separator), start, width)
-    except csv.Error as error:
-        raise InputError(_OPEN_QUOTE) from error
+            if not has_quotes:  # then this gives the cells of `csv`, in half the time
+                return read_body(map(str.split, file, repeat(separator)), start, width)
+            above = islice(_rows(file, separator), start)
+            return read_body(chain(above, _rows(file, separator, strict=strict)), start, width)
 
     def holds_rows(cell: str) -> bool:
         return any(line.count(separator) >= max(1, width - 1) for line in cell.split("\n")[1:])
 
+    lines, has_quotes, ends_a_line = 0, False, True
+    with path.open("rb") as binary:
+        while block := binary.read(1 << 18):
+            lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            has_quotes, ends_a_line = has_quotes or b'"' in block, bool({*block[-2:]} & {*b"\r\n"})
+    require_size(ballots=lines - start)  # a file past the limit is refused before it is read
+    try:
+        body, is_strict = read(strict=True), True
+    except csv.Error:  # a stray quote, as in "Al" Smith, is harmless unless it swallows a line
+        body, is_strict = read(strict=False), False
     if not ends_a_line and len(body.rows) > 1 and np.array_equal(body.short, body.rows[-1:]):
-        cause = f"The file ends in the middle of {log.place(body.short)}, so it may be cut short."
-        log.stop(cause, acceptable=True)
-    if multiline := [column for column in body.columns if "\n" in column.text]:
-        _require_closed_quotes(path, encoding, separator, start)
-    for column in multiline:  # a second stray quote may have closed the cell
-        if len(rows := body.rows[column.where(holds_rows)]):
-            log.stop(f"In {log.place(rows)}, it seems that {_OPEN_QUOTE}", acceptable=True)
+        log.suspect("the file ends before the row does, so it may be cut short.", rows=body.short)
+    for column in (column for column in body.columns if "\n" in column.text):
+        if not is_strict:
+            rows = body.rows[column.where(lambda cell: "\n" in cell)]
+            raise InputError(f"{log.place(rows)}: {_OPEN_QUOTE}")
+        log.suspect(_OPEN_QUOTE, rows=body.rows[column.where(holds_rows)])  # another may close it
     return body
-
-
-def _require_closed_quotes(path: Path, encoding: str, separator: str, start: int) -> None:
-    """A stray quote, as in `"Al" Smith`, is harmless only where no cell has several lines."""
-    with open_text(path, encoding) as file:
-        number = len(list(islice(_rows(file, separator), start)))
-        try:
-            for _ in _rows(file, separator, strict=True):
-                number += 1
-        except csv.Error:
-            raise InputError(f"row {number + 1}: {_OPEN_QUOTE}") from None

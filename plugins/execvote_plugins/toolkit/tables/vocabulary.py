@@ -26,7 +26,7 @@ _TITLES: dict[Role, str] = {
     "address": r"(e ?)?mail( ?address)?",
     "name": rf"((full|display|{_WHO}( s)?) ?)?name|member|respondent|participant",
     "serial": (
-        rf"id|uu?id|ballot|serial|unnamed 0"
+        rf"id|uu?id|ballot( all other columns are offices)?|serial|unnamed 0"
         rf"|(ballot|paper|response|respondent|submission|record|row|serial|entry) ?{_CODE}"
     ),
     "time": (
@@ -66,6 +66,12 @@ def kind_of(cell: str) -> str:
     if re.search(r"[\d:]", cell):
         return "remark" if " " in cell else "code"
     return "words" if cell.count(" ") < 5 else "remark"
+
+
+def seems_bookkeeping(title: str, cell: str = "") -> bool:
+    """Whether a column's `title`, or its first `cell`, is one that no office has."""
+    is_usual = role_by_title(title) or fold(title) in NUMBER_TITLES
+    return bool(is_usual) or kind_of(cell) in ("time", "address")
 
 
 def rank_in_title(title: str) -> tuple[str, int] | None:

@@ -10,23 +10,25 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
-
-import attrs
 
 from execvote import InputError
 from execvote_plugins.toolkit.ballots.log import ReadingLog, listed, quoted
 from execvote_plugins.toolkit.tables.sheet import Body, Sheet, head_of, letter, read_body
 
+Cell: TypeAlias = tuple[str, int, int, bool, int]
+"""A filled cell's sheet ("" if unknown), row and column, whether it is faulty, and its last row."""
+
 _MOST_BYTES = 500_000_000
 _MOST_CELLS = 50_000_000
 _CELLS_OF_ANY_SHEET = 2_000_000  # a larger one must have something in one cell of twenty
+_STRUCK = re.compile(rb'<(\w+:)?strike\b(?! val="[0f])|text-line-through-style="(?!none)')
 # An xls file has a record BOOLERR for an error, or FORMULA for one as a result. Each has its type,
 # its length, the cell's row, column and style, and then the value with the error's code.
 _ERROR_CODE = rb"[\x00\x07\x0f\x17\x1d\x24\x2a]"
@@ -37,24 +39,9 @@ _XLS_ERROR = re.compile(
 )
 
 
-@attrs.define
-class _Survey:
-    """The raw file's `faulty` cells, and for ods the last rows of `merged` ones, by sheet.
-
-    Faults under none of the sheets' `names` may be on any sheet.
-    """
-
-    faulty: defaultdict[str, list[str]] = attrs.field(factory=lambda: defaultdict(list))
-    merged: dict[str, list[int]] = attrs.field(factory=dict)
-    names: list[str] = attrs.field(factory=list)
-
-
 def workbook_sheets(path: Path, log: ReadingLog) -> list[Sheet]:
     """The visible sheets that hold anything. `log` hears of the hidden ones."""
-    if path.stat().st_size > _MOST_BYTES:
-        raise InputError(
-            f"the workbook is over the limit of {_MOST_BYTES:,} bytes. Save it as CSV."
-        )
+    _require_small(path.stat().st_size)
     sheets, hidden = _opened(path.read_bytes())
     if hidden:
         log.notes.append(f"Hidden sheets, not read: {quoted(hidden)}.")
@@ -63,51 +50,78 @@ def workbook_sheets(path: Path, log: ReadingLog) -> list[Sheet]:
     return sheets
 
 
+def _require_small(size: int) -> None:
+    if size > _MOST_BYTES:
+        raise InputError(f"the workbook holds over {_MOST_BYTES:,} bytes. Save it as CSV.")
+
+
 @functools.lru_cache(maxsize=1)  # every format looks at the same file in turn
 def _opened(data: bytes) -> tuple[list[Sheet], list[str]]:
     import python_calamine as calamine
 
+    damages = calamine.CalamineError, zipfile.BadZipFile, zlib.error, ParseError, RuntimeError
     try:
-        survey = _surveyed(data)
+        odd, is_struck = _odd_cells(data), _has_struck_text(data)
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        survey.names = book.sheet_names
-        visible = {
-            about.name: about.visible == calamine.SheetVisibleEnum.Visible
-            for about in book.sheets_metadata
-            if about.typ == calamine.SheetTypeEnum.WorkSheet
-        }
-        sheets = [_sheet(book.get_sheet_by_name(n), survey) for n in visible if visible[n]]
+        own = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+        hidden = [s.name for s in own if s.visible != calamine.SheetVisibleEnum.Visible]
+        shown = [book.get_sheet_by_name(s.name) for s in own if s.name not in hidden]
+        if not data.startswith(b"PK"):  # of xls, only the library tells the merged cells
+            spans = ((s.name, *span) for s in shown for span in s.merged_cell_ranges or ())
+            odd += [(name, top[0] + 1, 0, False, end[0] + 1) for name, top, end in spans]
+        sheets = [_sheet(sheet, odd, is_struck) for sheet in shown]
     except InputError:
         raise
-    except (
-        *(calamine.CalamineError, zipfile.BadZipFile, zlib.error),
-        *(ParseError, RuntimeError, ValueError),
-    ) as error:
+    except (*damages, ValueError) as error:
         raise InputError(
             f"this is no workbook that can be read ({error}). If it is an archive, unpack it; "
             "if it has a password or is damaged, save it again as xlsx or CSV."
         ) from error
-    return [s for s in sheets if s.filled], [name for name in visible if not visible[name]]
+    return [sheet for sheet in sheets if sheet.filled], hidden
 
 
-def _surveyed(data: bytes) -> _Survey:
-    """Look at the raw file. Raises `InputError` for a workbook past the limits."""
-    survey = _Survey()
+def _odd_cells(data: bytes) -> list[Cell]:
+    """The cells that are faulty or merged down. Raises `InputError` for a sheet past the limits.
+
+    A sheet takes memory for its whole rectangle, so one far cell could exhaust it.
+    """
     if not data.startswith(b"PK"):  # an xls sheet is small enough in any case
-        survey.faulty[""] += ["some cell"] if _XLS_ERROR.search(data) else []
-        return survey
+        return [("", 0, 0, True, 0)] if _XLS_ERROR.search(data) else []
+    archive, odd = zipfile.ZipFile(io.BytesIO(data)), []
+    _require_small(sum(entry.file_size for entry in archive.infolist()))
+    for _, cells in groupby(_cells(archive), itemgetter(0)):
+        rows = columns = filled = 0
+        for cell in cells:
+            _, row, column, is_faulty, last_row = cell
+            rows, columns, filled = max(rows, row), max(columns, column), filled + 1
+            if is_faulty or last_row > row:
+                odd.append(cell)
+        if rows * columns > min(_MOST_CELLS, max(_CELLS_OF_ANY_SHEET, 20 * filled)):
+            raise InputError(
+                f"a sheet reaches to row {rows:,} and column {letter(columns - 1)}, which is past "
+                f"the limit for its {filled:,} filled cells. Delete stray cells, or save it as CSV."
+            )
+    return odd
+
+
+def _has_struck_text(data: bytes) -> bool:
+    """Whether an xlsx or ods file has a style, or a part of a cell, that is struck through."""
+    if not data.startswith(b"PK"):
+        return False
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(entry.file_size for entry in archive.infolist()) > _MOST_BYTES:
-        raise InputError(f"the workbook unpacks to over {_MOST_BYTES:,} bytes. Save it as CSV.")
-    for name in archive.namelist():
-        if name == "content.xml":
-            _survey_ods(archive.open(name), survey)
-        elif re.search(r"sheet[^/]*\.bin$", name):
+    parts = {"xl/styles.xml", "xl/sharedStrings.xml", "content.xml"} & {*archive.namelist()}
+    return any(_STRUCK.search(archive.read(part)) for part in parts)
+
+
+def _cells(archive: zipfile.ZipFile) -> Iterator[Cell]:
+    for part in archive.namelist():
+        if part == "content.xml":
+            yield from _ods_cells(archive.open(part))
+        elif re.search(r"sheet[^/]*\.bin$", part):
             raise InputError("this is an xlsb file. Save it as xlsx or CSV.")
-        elif re.search(r"(worksheets/|sheet)[^/]*\.xml$", name):
-            survey.faulty[_sheet_in(name, archive)] += _survey_xlsx(archive.open(name))
-    return survey
+        elif re.search(r"(worksheets/|sheet)[^/]*\.xml$", part):
+            yield from _xlsx_cells(archive.open(part), _sheet_in(part, archive))
 
 
 def _sheet_in(part: str, archive: zipfile.ZipFile) -> str:
@@ -115,87 +129,59 @@ def _sheet_in(part: str, archive: zipfile.ZipFile) -> str:
     with suppress(KeyError):
         links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         ids = {e.get("Id") for e in links if e.get("Target") in (f"/{part}", part[len("xl/") :])}
-        for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-            if any(_local(key) == "id" and value in ids for key, value in sheet.items()):
-                return sheet.get("name", "")
+        sheets = map(_about, fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"))
+        return next((sheet["name"] for sheet in sheets if sheet["id"] in ids), "")
     return ""
 
 
-def _local(name: str) -> str:
-    return name.rpartition("}")[2]
+def _about(element: Element) -> dict[str, str]:
+    """An element's attributes, without their namespaces."""
+    return {key.rpartition("}")[2]: value for key, value in element.items()}
 
 
-def _survey_xlsx(file: IO[bytes]) -> list[str]:
-    """The faulty cells of one sheet."""
-    faulty = []
-    number = rows = columns = filled = 0
+def _xlsx_cells(file: IO[bytes], sheet: str) -> Iterator[Cell]:
+    number = 0
     for _, row in iterparse(file):
+        if row.tag.endswith("}mergeCell"):
+            rows = [int(digits) for digits in re.findall(r"\d+", row.get("ref", "1"))]
+            yield sheet, rows[0], 0, False, rows[-1]
         if not row.tag.endswith("}row"):
             continue
         number, place = int(row.get("r") or number + 1), 0
         for cell in row:
-            letters, number = _reference(cell.get("r"), number)
-            place = _column_number(letters) or place + 1
+            letters = (name := cell.get("r", "")).rstrip("0123456789")
+            number, place = int(name[len(letters) :] or number), _column(letters) or place + 1
             if len(cell):
-                rows, columns, filled = max(rows, number), max(columns, place), filled + 1
-                if cell.get("t") == "e" or (cell[0].tag.endswith("}f") and _lacks_value(cell)):
-                    faulty.append(f"{letter(place - 1)}{number}")
+                # A formula that gave an empty text says so in its type.
+                has_value = len(cell) > 1 and (cell[1].text or cell.get("t") == "str")
+                is_faulty = cell.get("t") == "e" or (cell[0].tag.endswith("}f") and not has_value)
+                yield sheet, number, place, is_faulty, number
         row.clear()
-    _require_dense(rows, columns, filled)
-    return faulty
-
-
-def _reference(text: str | None, row: int) -> tuple[str, int]:
-    """The letters and the row in a reference such as "B7", which a cell may lack."""
-    letters = (text or "").rstrip("0123456789")
-    return letters, int(text[len(letters) :]) if text else row
 
 
 @functools.cache
-def _column_number(letters: str) -> int:
+def _column(letters: str) -> int:
     return sum((ord(x) - ord("A") + 1) * 26**power for power, x in enumerate(letters.upper()[::-1]))
 
 
-def _lacks_value(formula_cell: Element) -> bool:
-    """Whether it was never calculated. One that gave an empty text says so in its type."""
-    return len(formula_cell) < 2 or not (formula_cell[1].text or formula_cell.get("t") == "str")
-
-
-def _survey_ods(file: IO[bytes], survey: _Survey) -> None:
-    number = rows = columns = filled = 0
-    merged, faulty = list[int](), list[str]()
-    for _, element in iterparse(file):
-        own = {_local(key): value for key, value in element.items()}
-        if element.tag.endswith("}table-row"):
-            number, place = number + int(own.get("number-rows-repeated", 1)), 0
-            for cell in element:
-                about = {_local(key): value for key, value in cell.items()}
+def _ods_cells(file: IO[bytes]) -> Iterator[Cell]:
+    sheet, number = "", 0
+    for event, element in iterparse(file, ("start", "end")):
+        if event == "start" and element.tag.endswith("}table"):
+            sheet, number = _about(element).get("name", ""), 0
+        elif event == "end" and element.tag.endswith("}table-row"):
+            number, place = number + int(_about(element).get("number-rows-repeated", 1)), 0
+            for cell, about in zip(element, map(_about, element), strict=True):
                 place += int(about.get("number-columns-repeated", 1))
-                if len(cell) or about.keys() & {"value-type", "value", "formula"}:
-                    rows, columns, filled = number, max(columns, place), filled + 1
                 types = [value for key, value in cell.items() if key.endswith("}value-type")]
-                if "error" in types or ("formula" in about and not types and not len(cell)):
-                    faulty.append(f"{letter(place - 1)}{number}")
-                if (span := int(about.get("number-rows-spanned", 1))) > 1:
-                    merged.append(number + span - 1)
+                if types or len(cell) or about.keys() & {"value", "formula"}:
+                    is_faulty = "error" in types or not (types or len(cell) or "value" in about)
+                    last_row = number + int(about.get("number-rows-spanned", 1)) - 1
+                    yield sheet, number, place, is_faulty, last_row
             element.clear()
-        elif element.tag.endswith("}table"):
-            _require_dense(rows, columns, filled)
-            survey.merged[own.get("name", "")], merged = merged, []
-            survey.faulty[own.get("name", "")], faulty = faulty, []
-            number = rows = columns = filled = 0
 
 
-def _require_dense(rows: int, columns: int, filled: int) -> None:
-    """A sheet takes memory for its whole rectangle, so one far cell could exhaust it."""
-    if rows * columns > min(_MOST_CELLS, max(_CELLS_OF_ANY_SHEET, 20 * filled)):
-        raise InputError(
-            f"a sheet reaches to row {rows:,} and column {letter(columns - 1)}, which is past the "
-            f"limit for its {filled:,} filled cells. Delete stray cells, or save it as CSV."
-        )
-
-
-def _sheet(source: Any, survey: _Survey) -> Sheet:
+def _sheet(source: Any, odd: list[Cell], is_struck: bool) -> Sheet:
     def rows() -> Iterator[list[str]]:
         if source.start is None:
             return
@@ -205,21 +191,19 @@ def _sheet(source: Any, survey: _Survey) -> Sheet:
             yield margin + [cell if type(cell) is str else _text(cell) for cell in row]
 
     def read(start: int, width: int, log: ReadingLog) -> Body:
-        unplaced = (cells for name, cells in survey.faulty.items() if name not in survey.names)
-        if faulty := [*survey.faulty.get(source.name, ()), *chain.from_iterable(unplaced)]:
-            log.stop(
-                f"The sheet {quoted([source.name])} has an error such as #REF!, or a formula that "
-                f"was never calculated, in {listed(faulty)}. That would be read as empty: correct "
-                "it if it is part of a ballot.",
-                acceptable=True,
+        own = [cell[1:] for cell in odd if cell[0] in (source.name, "")]
+        if faulty := [f"{letter(c - 1)}{row}" if row else "some cell" for row, c, f, _ in own if f]:
+            log.suspect(
+                f"The sheet {quoted(source.name)} has an error such as #REF!, or a formula that "
+                f"was never calculated, in {listed(faulty)}. It would be read as empty: correct it."
             )
-        ranges = () if source.name in survey.merged else source.merged_cell_ranges or ()
-        ends = [end[0] + 1 for top, end in ranges if end[0] > top[0]]
-        if ends := sorted({n for n in ends + survey.merged.get(source.name, []) if n > start}):
-            log.stop(
-                f"Cells are merged down to {log.place(ends)}, and only the first row would have "
-                "their text. Unmerge and fill them if they are part of a ballot.",
-                acceptable=True,
+        ends = sorted({last_row for row, _, _, last_row in own if last_row > max(row, start)})
+        log.suspect(
+            "a cell is merged with those above, so it reads as empty. Fill each.", rows=ends
+        )
+        if is_struck:
+            log.suspect(
+                "The workbook has text that is struck through, which would count. Delete it."
             )
         return read_body(rows(), start, width)
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from execvote import Candidate, Election, InputError
 from execvote.host import plural, require_size
+from execvote_plugins.toolkit.ballots.column import Column, Names, side_by_side
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.names import alphabetical
-from execvote_plugins.toolkit.ballots.raw import Column, Names, side_by_side
 from execvote_plugins.toolkit.tables.cells import guarded, join_names
 from execvote_plugins.toolkit.tables.vocabulary import NUMBERING
 
@@ -28,10 +28,7 @@ def _lines(election: Election) -> Iterator[str]:
     names = [*offices, *(name for _, name in election.slate.columns)]
     mark = "" if all(map(str.isascii, names)) else "\ufeff"
     yield mark + ",".join(map(_cell, header)) + "\n"
-    columns = [
-        answers.map(lambda names: _cell(join_names(names))) for answers in _answers(election)
-    ]
-    cells = [map(column.values.__getitem__, column.codes) for column in columns]
+    cells = [marks.map(lambda names: _cell(join_names(names))) for marks in _answers(election)]
     numbers = count(1)
     for voters, *row in zip(election.counts.tolist(), *cells, strict=True):
         line = ",".join(row)
@@ -66,31 +63,20 @@ def require_fit(election: Election) -> None:
         "groups": election.groups,
     }
     if lost := [key for key in has if has[key]]:
-        raise InputError(
-            f"a table would drop this election's {' and '.join(lost)}. Write an election file: "
-            "end the name in .toml."
-        )
+        cause = f"a table would drop this election's {' and '.join(lost)}."
+        raise InputError(f"{cause} Write an election file: end the name in .toml.")
 
 
 def losses(election: Election) -> list[str]:
     """What else a table cannot hold. It is a draft until nominees bring that back."""
-    slate = election.slate
-    lost = []
-    if ordered := [
-        o.name
-        for o in slate.declared
-        if list(o.candidates) != sorted(o.candidates, key=alphabetical)
-    ]:
-        lost.append(
-            f"the declared order of the candidates for {quoted(ordered)}, which breaks ties; "
-            "it becomes alphabetical. Give it with --nominees"
-        )
+    slate, lost = election.slate, []
+    orders = {office.name: list(office.candidates) for office in slate.declared}
+    if ordered := [o for o, names in orders.items() if names != sorted(names, key=alphabetical)]:
+        lost.append(f"the order of the candidates for {quoted(ordered)}, which breaks ties")
     support = election.support(election.everyone, slate.columns)
     if unmarked := [name for (_, name), n in zip(slate.columns, support, strict=True) if not n]:
         lost.append(
-            f"{plural(len(unmarked), 'candidate')} whom nobody approves ({quoted(unmarked)}). "
-            "Give them with --nominees"
+            f"{plural(len(unmarked), 'candidate')} whom nobody approves ({quoted(unmarked)})"
         )
-    if election.title:
-        lost.append("the title")
-    return [f"A table cannot hold {what}." for what in lost]
+    title = ["A table cannot hold the title."] if election.title else []
+    return [*(f"A table cannot hold {what}. Give it --nominees." for what in lost), *title]
