@@ -99,6 +99,8 @@ def _migrated(old: dict[str, Any]) -> dict[str, Any]:
             if (file := next(hashed, None)) is None:
                 files = [*files, file := {"role": role, "sha256": None}]
             file["name"] = path
+    if old["input"]["format"] == "preflib":  # those counts passed over its file of weights
+        options["weights"] = False
     accepted, unit = old.get("accepted"), old.pop("weight_unit", None)
     no_terms = attrs.asdict(StoredTerms(None, {}, [], [], {}))
     return old | {

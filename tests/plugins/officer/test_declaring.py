@@ -93,7 +93,7 @@ def test_weights_with_more_digits_than_a_count_holds_are_rounded_and_verify(cli,
     assert (ran.status, "may have changed a winner" in ran.err) == (2, True)
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in OLDER.glob("*.json")))
+@pytest.mark.parametrize("name", sorted({p.stem for p in OLDER.glob("*.json")} - {"staked"}))
 def test_an_older_record_verifies_against_its_file_also_after_a_replacement(cli, tmp_path, name):
     shutil.copytree(OLDER, tmp_path, dirs_exist_ok=True)
     assert json.loads(Path(f"{name}.json").read_text("utf-8"))["version"] < 3
@@ -105,6 +105,11 @@ def test_an_older_record_verifies_against_its_file_also_after_a_replacement(cli,
     lines = Path(f"{name}.csv").read_text("utf-8").splitlines(keepends=True)
     Path("cut.csv").write_text("".join(lines[:-1]), "utf-8")
     assert cli("verify", f"{name}.json", "cut.csv").status == 1
+
+
+def test_an_older_count_of_preflib_stays_without_its_weights(cli):
+    ran = cli("verify", OLDER / "staked.json", OLDER / "staked.cat")
+    assert (ran.status, "--read weights=false" in ran.text) == (0, True)
 
 
 def test_verify_says_what_an_older_count_passed_over(cli, tmp_path):

@@ -98,10 +98,11 @@ class OfficeCells:
         if word := word and (word.strip() or word):
             joiner = rf"\b{word}\b" if word.isalpha() else re.escape(word)
         cells = cells.map(options.mark) if options.no_marks else cells
-        is_in_name = any(re.search(joiner, name) for name in known)
-        answers = cells.map(lambda c: _cut(c, joiner, known) if is_in_name else re.split(joiner, c))
+        answers: Column[Sequence[str]] = cells.map(re.compile(joiner).split)
+        if any(re.search(joiner, name) for name in known):
+            answers = cells.map(lambda cell: _cut(cell, joiner, known))
         parted = self._parted(set(chain.from_iterable(answers.values)), known)
-        names = answers.map(lambda texts: tuple(name for text in texts for name in parted[text]))
+        names = answers.map(lambda texts: sum(map(parted.__getitem__, texts), ()))
         if options.machine or self.as_written:
             return names
         chains = {fold(n) for own in parted.values() for n in own if ">" in n and "<" not in n}

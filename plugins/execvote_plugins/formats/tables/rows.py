@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -46,8 +47,12 @@ def _rows_with(body: Body, cells: Iterable[tuple[str, Column[str]]]) -> Mask:
     for key, column in sorted(cells, key=lambda pair: len(pair[1].values)):  # the cheapest first
         if len(places):
             own = column if len(places) == len(body.rows) else column.only(places)
-            places = places[own.map(fold).where(key.__eq__)]
+            places = places[own.where(partial(_spells, key))]
     return np.bincount(places, minlength=len(body.rows)) > 0
+
+
+def _spells(key: str, cell: str) -> bool:
+    return len(cell) <= 2 * len(key) and fold(cell) == key  # folding is slow, and most are longer
 
 
 def without_marked(body: Body, header: Header, marked: Sequence[NoBallot], log: ReadingLog) -> Body:

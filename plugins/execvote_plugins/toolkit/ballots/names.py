@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from execvote import Slate
 from execvote.host import fold
@@ -19,8 +19,7 @@ _MARKUP = re.compile(r"</?[A-Za-z][^<>]*>")
 
 def unaccented(name: str) -> str:
     """The folded name without its accents."""
-    letters = unicodedata.normalize("NFKD", fold(name))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", fold(name))))
 
 
 def alphabetical(name: str) -> tuple[str, str]:

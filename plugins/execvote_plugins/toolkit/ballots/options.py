@@ -133,6 +133,8 @@ def as_flags(options: Mapping[str, Any]) -> str:
 
     >>> as_flags({"seats": {"The Board": 3}, "ignore": ["A", "B"], "one_office_each": False})
     "--seats 'The Board=3' --ignore A --ignore B --no-one-office-each"
+    >>> as_flags({"at_least": 1, "weights": False})
+    '--read at_least=1 --read weights=false'
     """
     names = {field.name: name for name, field in flags_of(*READING_OPTIONS).items()}
     typed = []
@@ -140,8 +142,8 @@ def as_flags(options: Mapping[str, Any]) -> str:
         name = names.get(key, key.replace("_", "-"))
         # As text, `office` is a long table's own option.
         is_own = key == "office" or key not in (*names, "paper", "paper_voters")
-        if isinstance(value, str) and is_own:
-            typed += ["--read", f"{key}={value}"]
+        if is_own and not isinstance(value, list | tuple | dict):
+            typed += ["--read", f"{key}={str(value).lower() if isinstance(value, bool) else value}"]
         elif isinstance(value, bool):
             typed.append(f"--{name}" if value else f"--no-{name}")
         else:

@@ -164,5 +164,6 @@ class _Coder:
         elif self._numbers:
             codes = np.append(codes, np.fromiter(self._numbers, np.uint32))
         text = "".join(cells)  # plain cells need no call of `tidy` for each
-        is_plain = text.isascii() and not any(mark in text for mark in ('="', "\0", "\x1a"))
+        marks = '="', *"\0\x1a\u200b\u200e\u200f\ufeff"
+        is_plain = unicodedata.is_normalized("NFC", text) and not any(map(text.__contains__, marks))
         return Column(list(map(str.strip if is_plain else tidy, cells)), codes)
