@@ -1,5 +1,7 @@
 """Tables that would elect the wrong person if they were read as they seem to be."""
 
+import random
+
 import openpyxl
 import pytest
 
@@ -31,6 +33,7 @@ def count(cli, write):
         ("ID,Chair,Treasurer / 1,Ada,Cy / 2 SPOILT,Ben,Di / VOID,Ben,Di", "rows 3, 4"),
         ("Valid ID,Chair,Treasurer / checked,Ada,Cy / missing,Ben,Di / missing,Ben,Di", "Valid ID"),
         ("ID,Chair,Treasurer / 1,Ada,Cy / 2,Ben", "cut short"),
+        (f'{LONG} / 3.2E+15,Chair,Ada / 3.2E+15,Treasurer,Cy / "3,3E+15",Chair,Ben', "rounded"),
         (f"{GRID} / Yes,X,Yes,X / X,Yes,X,Yes", "crosses"),
         ("Number,Chair,Treasurer / 1,Ben,Di / 2,Ben,Di / 5,Ada,Cy", "weight_column"),
         (
@@ -172,6 +175,18 @@ def at(*ballots):
 def test_rows_that_were_pasted_twice_stop_unless_times_are_shared_anyway(count, write):
     assert "rows 4, 5" in count(write("b.csv", at("1Ada", "2Ben", "1Ada", "2Ben"))).err
     assert count(write("b.csv", at("1Ada", "1Ada", "2Ben", "2Ada"))).json["voters"] == 4
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_shared_times_pass_for_chance_but_not_when_rows_are_pasted_again(count, write, seed):
+    rng = random.Random(seed)
+    cells = ["Ada", "Ben", "Ada;Ben", ""], ["Cy", "Di", "Cy;Di", ""]
+    rows = [
+        f"2027-03-01 10:{rng.randrange(10, 50)},{rng.choice(cells[0])},{rng.choice(cells[1])}\n"
+        for _ in range(60)
+    ]
+    assert count(write("b.csv", "".join(["Time,Chair,Treasurer\n", *rows]))).status == 0
+    assert count(write("b.csv", "".join(["Time,Chair,Treasurer\n", *rows, *rows[:30]]))).status == 2
 
 
 @pytest.mark.parametrize(("lost", "status"), [(0, 0), (2, 0), (10, 2)])

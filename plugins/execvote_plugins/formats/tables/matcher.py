@@ -27,7 +27,7 @@ def read_table(path: Path, options: Preset, declared: Declaration, log: ReadingL
     sheets, declared = sheets_of_ballots(path, options, declared, log)
     placer = Placer(options, declared)
     if choices := long_columns(sheets, placer):
-        log.stop("This may be a table with a row for each approval.", *choices)
+        log.stop("This may be a table with a row for each approval.", *choices[:3])
         # Read it as offered, so that the same message has all else that is amiss.
         shared = {field.name: getattr(options, field.name) for field in attrs.fields(TitledTable)}
         return read_long(path, LongOptions(**shared, **choices[0]), declared, log)

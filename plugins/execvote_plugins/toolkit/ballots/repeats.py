@@ -56,14 +56,26 @@ def superseded(
 def stop_for_copies(pile: Pile, files: Numbers) -> None:
     """Where no id would show it, stop for a ballot with the time and the marks of an earlier one.
 
-    Within one of the `files` that may be chance, unless different ballots never share a time.
+    Within one of the `files` that may be chance. It is not if different ballots never share a time,
+    or if those that share one are alike far more often than any two are.
     """
     times = next(iter(pile.raw.time_columns.values()), None)
-    if times and len(set(times.values)) < len(files):
-        at_once = first_alike([times.merged().codes])
-        alike = first_alike([at_once, *(contest.answers.codes for contest in pile.raw.contests)])
-        is_no_chance = at_once.any() and np.array_equal(alike, at_once)
-        again = (files[alike] != files) | (is_no_chance & (alike != np.arange(len(files))))
-        cause = "the time and the marks are an earlier ballot's, so it may be there twice."
-        rows = pile.raw.rows[again & times.where(lambda time: ":" in time)]
-        pile.log.suspect(f"{cause} If so, export the ballots again, to one file.", rows=rows)
+    if not times or len(set(times.values)) == len(files):
+        return
+    at_once = first_alike([times.merged().codes])
+    alike = first_alike([contest.answers.codes for contest in pile.raw.contests] or [at_once])
+    copy_of = first_alike([at_once, alike])
+    by_chance = _pairs(at_once) * _pairs(alike) // _pairs(0 * files)
+    is_no_chance = _pairs(copy_of) > 2 * by_chance + 4 or (
+        at_once.any() and (copy_of == at_once).all()
+    )
+    again = (files[copy_of] != files) | (is_no_chance & (copy_of != np.arange(len(files))))
+    cause = "the time and the marks are an earlier ballot's, so it may be there twice."
+    rows = pile.raw.rows[again & times.where(lambda time: ":" in time)]
+    pile.log.suspect(f"{cause} If so, export the ballots again, to one file.", rows=rows)
+
+
+def _pairs(codes: Numbers) -> int:
+    """How many pairs of rows have equal `codes`."""
+    rows = np.bincount(codes)
+    return int((rows * (rows - 1)).sum()) // 2

@@ -17,6 +17,7 @@ Lists = Sequence[Sequence[Members]]
 """For each file of members, the ways to read it."""
 
 _NO_PUNCTUATION = str.maketrans("", "", string.punctuation)
+_ROUNDED = re.compile(r"\d([.,]\d+)?e\+\d+")
 _SPELLINGS = ({"spelling": "loose"}, {"spelling": "exact"})
 _LOOSE = "Loose spelling passes over accents, punctuation, leading zeros and the order of names."
 
@@ -30,6 +31,9 @@ def admit(pile: Pile, rolls: Lists, on_paper: Lists) -> None:
     spelt, title = loosely if options.spelling == "loose" else str, next(iter(raw.voters), "")
     if raw.voters:
         voters, nobody = identities(pile.voters), identity(options.anonymous or "")
+        if "e+" in voters.text:
+            cause = "a spreadsheet rounded the voter's number, as to 3.2E+15. Export it as text."
+            pile.log.suspect(cause, rows=raw.rows[voters.where(_ROUNDED.fullmatch)])
         if nobody or options.spelling == "loose":
             voters = voters.map(lambda voter: "" if voter == nobody else spelt(voter))
         raw.voters[title] = voters
