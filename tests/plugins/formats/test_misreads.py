@@ -174,6 +174,7 @@ def at(*ballots):
 
 def test_rows_that_were_pasted_twice_stop_unless_times_are_shared_anyway(count, write):
     assert "rows 4, 5" in count(write("b.csv", at("1Ada", "2Ben", "1Ada", "2Ben"))).err
+    assert count(write("b.csv", at("1Ada", "2Ben", "1Ada", "2Ben").replace(":", "."))).status == 2
     assert count(write("b.csv", at("1Ada", "1Ada", "2Ben", "2Ada"))).json["voters"] == 4
 
 

@@ -10,7 +10,7 @@ from execvote_plugins.toolkit.ballots.column import Mask, Numbers, first_alike
 from execvote_plugins.toolkit.ballots.log import listed
 from execvote_plugins.toolkit.ballots.pile import Pile
 from execvote_plugins.toolkit.ballots.stops import Stop
-from execvote_plugins.toolkit.ballots.times import Clock, extremes
+from execvote_plugins.toolkit.ballots.times import Clock, extremes, with_colons
 
 _BY_ROWS = ({"file_order": "oldest-first"}, {"file_order": "newest-first"})
 
@@ -71,7 +71,7 @@ def stop_for_copies(pile: Pile, files: Numbers) -> None:
     )
     again = (files[copy_of] != files) | (is_no_chance & (copy_of != np.arange(len(files))))
     cause = "the time and the marks are an earlier ballot's, so it may be there twice."
-    rows = pile.raw.rows[again & times.where(lambda time: ":" in time)]
+    rows = pile.raw.rows[again][times.only(again).where(lambda time: ":" in with_colons(time))]
     pile.log.suspect(f"{cause} If so, export the ballots again, to one file.", rows=rows)
 
 

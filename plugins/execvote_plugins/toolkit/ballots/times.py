@@ -18,7 +18,13 @@ T = TypeVar("T")
 
 DATE = r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|(\d\d? )?[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}"
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d+)")
+_POINTED_CLOCK = re.compile(r"(?<=[ T])\d\d?\.\d\d(\.\d\d)?(?![.\d])")
 _ZONE_NAME = re.compile(r" (?!GMT)[A-Z]{2,4}[TZ]$")
+
+
+def with_colons(text: str) -> str:
+    """A time whose clock has colons, also where it had points, as in "14.03.2026 9.02"."""
+    return _POINTED_CLOCK.sub(lambda clock: clock[0].replace(".", ":"), text)
 
 
 def moment(text: str, order: str) -> datetime:
@@ -29,7 +35,7 @@ def moment(text: str, order: str) -> datetime:
     >>> str(moment("2026/03/01 1:05:00 p. m. GMT+1", "dmy")), str(moment("1.3.2026 9:00", "dmy"))
     ('2026-03-01 13:05:00+01:00', '2026-03-01 09:00:00')
     """
-    if not re.search(DATE, text):
+    if not re.search(DATE, text := with_colons(text)):
         raise ValueError(text)
     with suppress(ValueError):  # a hundred times as quick, where it fits
         return datetime.fromisoformat(text)
@@ -119,6 +125,8 @@ def _is_timely(declared: Declaration, texts: Sequence[str], order: str) -> bool:
         return not (opens and time < opens) and not (closes and time > closes)
 
     limits, time = (declared.opens, declared.closes), moment(texts[0], order)
-    if ":" not in texts[0] and is_open(time) != is_open(time + timedelta(days=1, seconds=-1)):
+    if ":" not in with_colons(texts[0]) and is_open(time) != is_open(
+        time + timedelta(days=1, seconds=-1)
+    ):
         raise ValueError("the hour would decide")
     return is_open(time)
