@@ -303,6 +303,16 @@ def test_a_workbooks_cells_that_would_pass_for_empty(stop, content, cause):
     assert cause in stop(content, "b.xlsx")
 
 
+def test_a_nominee_who_is_struck_through_does_not_quietly_stand(read, stop, write):
+    nominees = openpyxl.load_workbook(io.BytesIO(workbook(S=[["Office", "Candidate"], *PAIRS])))
+    nominees["S"].merge_cells("A2:A4")
+    nominees.save(path := write("n.xlsx", b""))
+    assert read(SMALL, nominees="n.xlsx").election.voters == 3
+    nominees["S"]["B3"].font = Font(strike=True)
+    nominees.save(path)
+    assert "struck" in stop(SMALL, nominees="n.xlsx")
+
+
 def test_repeated_rows_of_an_ods_file_all_count(read):
     content = ods(row("Chair"), row("Ada", repeated=3), row("Ben"), row(repeated=1_000_000))
     assert approvals(read(content, "b.ods")) == {"Chair": {"Ada": 3, "Ben": 1}}

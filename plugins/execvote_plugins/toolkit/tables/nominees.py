@@ -14,7 +14,7 @@ from execvote_plugins.toolkit.decoding import encoding_of, whole_text
 from execvote_plugins.toolkit.election_file import has_election_tables, has_toml_name
 from execvote_plugins.toolkit.tables.cells import split_names, title_of
 from execvote_plugins.toolkit.tables.opening import only_sheet, open_sheets
-from execvote_plugins.toolkit.tables.sheet import COMMENT, Sheet, letter
+from execvote_plugins.toolkit.tables.sheet import COMMENT, MERGED, Sheet, letter
 from execvote_plugins.toolkit.tables.vocabulary import NUMBER_TITLES, role_by_title
 
 _SHEET = re.compile(r"nomin|[ck]andida")
@@ -48,7 +48,9 @@ def read_nominees(
 def nominees_on(sheet: Sheet, ignored: Collection[str], log: ReadingLog) -> Slate:
     """The nominees in a table: under their offices, or beside them in a column "Office"."""
     titles = list(map(title_of, sheet.head[header := sheet.first_wide_row]))
-    body = sheet.read(header + 1, len(titles), ReadingLog())  # an office may be merged down
+    body = sheet.read(header + 1, len(titles), own := ReadingLog())
+    # An office may be merged down, and the last line of a text may well be short.
+    log.stops += [stop for stop in own.stops if sheet.name and not stop.cause.endswith(MERGED)]
     body = body.without(body.columns[0].where(COMMENT.match))
     columns: list[tuple[str, list[str]]] = []
     for place, column in enumerate(body.columns):
@@ -69,9 +71,9 @@ def nominees_on(sheet: Sheet, ignored: Collection[str], log: ReadingLog) -> Slat
                 log.stop(f"{cause} list stands, and seats come from --seats.", {"ignore": [title]})
         by_office: dict[str, tuple[str, list[str]]] = {}
         office = ""
-        for cell, *own in zip(*(cells for _, cells in offices + names), strict=True):
+        for cell, *row in zip(*(cells for _, cells in offices + names), strict=True):
             office = cell or office  # an empty one is the one above it
-            by_office.setdefault(fold(office), (office, []))[1].extend(own)
+            by_office.setdefault(fold(office), (office, []))[1].extend(row)
         columns = list(by_office.values())
     return Slate(
         Office(t, [n for cell in cells for n in split_names(cell)]) for t, cells in columns

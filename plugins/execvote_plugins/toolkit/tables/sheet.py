@@ -22,6 +22,7 @@ Row: TypeAlias = Sequence[str]
 _HEAD_ROWS = 200
 _MOST_TITLE_ROWS = 30
 COMMENT = re.compile(r"#+ +(?!of\b)[^\d\s]|```|sep=.?$")
+MERGED = "a cell is merged with those above, so it reads as empty. Fill each."
 _MOST_COLUMNS = 25_000
 _ROWS_IN_A_BATCH = 512  # so few that their cells are still in the processor's cache when looked up
 _EDGE = re.compile(r"^[\s\0\u200b\u200e\u200f\ufeff]+|(?<![\s\0])[\s\0\u200b\u200e\u200f\ufeff]+$")

@@ -20,7 +20,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 
 from execvote import InputError
 from execvote_plugins.toolkit.ballots.log import ReadingLog, listed, quoted
-from execvote_plugins.toolkit.tables.sheet import Body, Sheet, head_of, letter, read_body
+from execvote_plugins.toolkit.tables.sheet import MERGED, Body, Sheet, head_of, letter, read_body
 
 Cell: TypeAlias = tuple[str, int, int, bool, int]
 """A filled cell's sheet ("" if unknown), row and column, whether it is faulty, and its last row."""
@@ -198,13 +198,9 @@ def _sheet(source: Any, odd: list[Cell], is_struck: bool) -> Sheet:
                 f"was never calculated, in {listed(faulty)}. It would be read as empty: correct it."
             )
         ends = sorted({last_row for row, _, _, last_row in own if last_row > max(row, start)})
-        log.suspect(
-            "a cell is merged with those above, so it reads as empty. Fill each.", rows=ends
-        )
+        log.suspect(MERGED, rows=ends)
         if is_struck:
-            log.suspect(
-                "The workbook has text that is struck through, which would count. Delete it."
-            )
+            log.suspect("A workbook has text that is struck through, but would count. Delete it.")
         return read_body(rows(), start, width)
 
     return Sheet(head_of(rows()), read, source.name)
