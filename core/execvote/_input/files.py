@@ -50,7 +50,7 @@ def guess_encoding(data: bytes) -> str:
         is_western = "cp1252" in fit.could_be_from_charset
         return "\0" in str(fit)[:4], fit.encoding != "utf_8", fit.chaos, not is_western
 
-    if len(data) > _SAMPLE:  # up to a line's end, so that no letter is cut in two
+    if len(data) > _SAMPLE:  # cut at a line's end, and evenly for UTF-16, to halve no letter
         end = max(map(data[:_SAMPLE].rfind, b"\r\n"))
         data = data[: end + end % 2]
     fits = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)

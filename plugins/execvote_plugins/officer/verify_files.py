@@ -91,7 +91,7 @@ def compare(
     changed = [Path(file.name).name for file in other]
     result = Comparison(ballots[0].sha256 if ballots else None, changed, warnings)
     if isinstance(found, InputError) and not as_counted:
-        raise InputError(f"{found} {_AGAIN}") if lacks_flags else found
+        raise InputError(f"{found}\n{_AGAIN}") if lacks_flags else found
     if not isinstance(found, tuple):
         difference = found if isinstance(found, str) else f"it is refused. {found}"
         return result._replace(difference=difference, reads_otherwise=as_counted)

@@ -108,7 +108,7 @@ def test_first_and_last_go_by_time(read, keep, dropped):
         (("01/02/2026 9:00", "02/01/2026 9:00"), "date_order=dmy", {"date_order": "dmy"}),
         (("2026-03-01 9:00",) * 2, "file_order", {"file_order": "newest-first"}),
         (("851", "April"), "file_order", {"file_order": "newest-first"}),
-        (("2026/11/01 1:10 EST", "2026/11/01 1:30 EDT"), "zones", {"file_order": "newest-first"}),
+        (("2026/11/01 1:10 EST", "2026/11/01 1:30 EDT"), "zone", {"file_order": "newest-first"}),
     ],
 )
 def test_times_that_do_not_tell_stop_only_where_they_decide(read, stop, times, flag, options):
@@ -116,6 +116,14 @@ def test_times_that_do_not_tell_stop_only_where_they_decide(read, stop, times, f
     assert flag in stop(content, keep="last")
     assert approvals(read(content, keep="last", **options)) == {"Chair": {"Ada": 1}}
     assert read(content.replace("Ben", "Ada"), keep="last").election.voters == 1
+
+
+@pytest.mark.parametrize("spelling", ["Sat {} 10:00", "10:00 {}", "Sat, {} 10.00"])
+@pytest.mark.parametrize("mark", "/.")
+def test_a_date_has_its_order_wherever_it_stands(read, spelling, mark):
+    early, late = (spelling.format(d.replace("/", mark)) for d in ("28/02/2026", "01/03/2026"))
+    reading = read(f'Voter,Time,Chair\n1,"{late}",Ben\n1,"{early}",Ada\n', keep="last")
+    assert approvals(reading) == {"Chair": {"Ben": 1}}
 
 
 def test_another_date_in_the_file_tells_day_from_month(read):

@@ -33,6 +33,12 @@ def count(cli, write):
         ("ID,Chair,Treasurer / 1,Ada,Cy / 2 SPOILT,Ben,Di / VOID,Ben,Di", "rows 3, 4"),
         ("Valid ID,Chair,Treasurer / checked,Ada,Cy / missing,Ben,Di / missing,Ben,Di", "Valid ID"),
         ("ID,Chair,Treasurer / 1,Ada,Cy / 2,Ben", "cut short"),
+        (f"{LONG} / v,Chair,Ada / v,Treasurer,Cy / v,,", "row 4"),
+        (f"ballot id,{LONG} / 1,v,Chair,Ada / 2,v,Chair,Ben / 3,w,Treasurer,Cy", "--keep last"),
+        (
+            f"date,id,{LONG} / 1.3.27,1,v,Chair,Ada / 1.3.27,2,v,Chair,Ben / ,1,v,Treasurer,Cy",
+            "--keep",
+        ),
         (f'{LONG} / 3.2E+15,Chair,Ada / 3.2E+15,Treasurer,Cy / "3,3E+15",Chair,Ben', "rounded"),
         (f"{GRID} / Yes,X,Yes,X / X,Yes,X,Yes", "crosses"),
         ("Number,Chair,Treasurer / 1,Ben,Di / 2,Ben,Di / 5,Ada,Cy", "weight_column"),
@@ -172,10 +178,11 @@ def at(*ballots):
     return "Timestamp,Chair,Treasurer\n" + "".join(rows)
 
 
-def test_rows_that_were_pasted_twice_stop_unless_times_are_shared_anyway(count, write):
-    assert "rows 4, 5" in count(write("b.csv", at("1Ada", "2Ben", "1Ada", "2Ben"))).err
-    assert count(write("b.csv", at("1Ada", "2Ben", "1Ada", "2Ben").replace(":", "."))).status == 2
-    assert count(write("b.csv", at("1Ada", "1Ada", "2Ben", "2Ada"))).json["voters"] == 4
+@pytest.mark.parametrize("clock", [":", "."])
+def test_one_copy_stops_only_where_no_other_ballot_is_in_its_minute(count, write, clock):
+    rows = at("1Ada", "2Ben", "1Ada")
+    assert count(write("b.csv", rows.replace(":", clock))).json["voters"] == 3
+    assert "row 4" in count(write("b.csv", rows.replace("00:02", "07:02").replace(":", clock))).err
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -215,5 +222,16 @@ def test_a_sheet_of_results_does_not_make_a_long_table_of_the_ballots(count, wri
 @pytest.mark.parametrize(("keep", "chair"), [("first", "Ada"), ("last", "Ben")])
 def test_ballot_ids_tell_a_long_tables_votes_apart(count, write, keep, chair):
     file = write("b.csv", f"ballot id,{LONG}\n1,v,Chair,Ada\n1,v,Treasurer,Cy\n2,v,Chair,Ben\n")
-    approvals = count(file, "--keep", keep).json["approvals"]
+    assert "file_order" in count(file, "--keep", keep).err  # its rows may be sorted by anything
+    approvals = count(file, "--keep", keep, "--read=file_order=oldest-first").json["approvals"]
     assert (approvals["Chair"][chair], sum(approvals["Chair"].values())) == (1, 1)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_long_tables_are_joined_by_the_times_that_count(count, write, order):
+    def file(name, *votes):
+        rows = (f"2027-03-01 {hour}:00,v,Chair,{vote}\n" for hour, vote in votes)
+        return write(name, f"time,{LONG}\n{''.join(rows)},w{name},Treasurer,Cy\n")
+
+    files = file("a.csv", *[(10, "Ada"), (12, "Ada")][::order]), file("b.csv", (11, "Ben"))
+    assert count(*files, "--keep=last").json["approvals"]["Chair"] == {"Ada": 1, "Ben": 0}

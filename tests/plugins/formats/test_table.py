@@ -7,6 +7,8 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 from tests.plugins.formats.helpers import approvals, warned, workbook
@@ -254,6 +256,9 @@ def test_a_forms_own_columns_previews_and_unsent_responses(read, name, header, r
     assert reading.turnout.counted == 1
 
 
+STRUCK = InlineFont(strike=True)
+
+
 def book(change):
     made = openpyxl.load_workbook(io.BytesIO(workbook(S=list(csv.reader(SMALL.splitlines())))))
     change(made["S"])
@@ -264,10 +269,13 @@ def book(change):
 def ods(*rows):
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
+        for name in ("office", "table", "text", "style")
     )
     table = f'<table:table table:name="S">{"".join(rows)}</table:table>'
-    body = f"<office:body><office:spreadsheet>{table}</office:spreadsheet></office:body>"
+    line = '<style:text-properties style:text-line-through-style="solid"/>'
+    body = f'<office:automatic-styles><style:style style:name="struck">{line}</style:style>'
+    body += "</office:automatic-styles>"
+    body += f"<office:body><office:spreadsheet>{table}</office:spreadsheet></office:body>"
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
@@ -291,7 +299,9 @@ def row(word="", cell="", repeated=1):
         (book(lambda sheet: sheet.merge_cells("B2:B3")), "row 3"),
         (book(lambda sheet: sheet.cell(3, 2, "#REF!")), "B3"),
         (book(lambda sheet: sheet.cell(3, 2, "=B2")), "B3"),
-        (book(lambda sheet: setattr(sheet["B3"], "font", Font(strike=True))), "struck"),
+        (book(lambda sheet: setattr(sheet["B3"], "font", Font(strike=True))), "B3"),
+        (book(lambda sheet: sheet.cell(3, 2, CellRichText(TextBlock(STRUCK, "Al;"), "Bo"))), "B3"),
+        (ods(row("Chair"), row("Ada"), row("Ben", 'table:style-name="struck"')), "A3"),
         (book(lambda sheet: sheet.cell(1_000_000, 40, "x")), "stray cells"),
         (ods(row("Chair"), row("Ada", 'table:number-rows-spanned="2"'), row()), "merged"),
         (ods(row("Chair"), row("Ada"), row(cell='table:formula="of:=[.A2]"')), "A3"),
@@ -311,6 +321,23 @@ def test_a_nominee_who_is_struck_through_does_not_quietly_stand(read, stop, writ
     nominees["S"]["B3"].font = Font(strike=True)
     nominees.save(path)
     assert "struck" in stop(SMALL, nominees="n.xlsx")
+
+
+def test_a_shared_text_that_is_partly_struck_stops(stop):
+    plain, changed = zipfile.ZipFile(io.BytesIO(book(lambda _: None))), io.BytesIO()
+    runs = b"<r><rPr><strike/></rPr><t>Al;</t></r><r><t>Di Low</t></r>"
+    with zipfile.ZipFile(changed, "w") as archive:
+        for name in plain.namelist():
+            archive.writestr(name, plain.read(name).replace(b"<t>Di Low</t>", runs))
+    assert "C3" in stop(changed.getvalue(), "b.xlsx")
+
+
+def test_struck_text_that_is_not_read_stops_nothing(read, declared):
+    def change(sheet):
+        sheet.parent.create_sheet("To do").cell(1, 1, "Book a room").font = Font(strike=True)
+        sheet["C4"].font = Font(strike=True)
+
+    assert read(book(change), "b.xlsx", **declared).election.voters == 3
 
 
 def test_repeated_rows_of_an_ods_file_all_count(read):

@@ -56,7 +56,8 @@ class OfficeCells:
         self.had_ranks = True
         if not self.options.approve_top:
             cause = f"{sign}. A ranking does not say whom a voter approves: count its first N."
-            self._stop(cause, {"approve_top": "N"}, {"ignore": [self.office]}, **about)
+            ignore = [] if self.pile.declared.slate else [{"ignore": [self.office]}]
+            self._stop(cause, {"approve_top": "N"}, *ignore, **about)
 
     def _grid(self, boxes: Sequence[tuple[str, Column[str]]]) -> list[Column[Names]]:
         """Each box as its name on the ballots that approve it."""

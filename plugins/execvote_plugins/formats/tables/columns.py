@@ -13,8 +13,9 @@ from execvote_plugins.formats.headings import Heading
 from execvote_plugins.formats.preset import TitledTable
 from execvote_plugins.formats.tables.placing import named
 from execvote_plugins.toolkit import Column, RawBallots, ReadingLog
+from execvote_plugins.toolkit.ballots.column import Numbers
 from execvote_plugins.toolkit.ballots.declaration import Declaration
-from execvote_plugins.toolkit.ballots.log import quoted
+from execvote_plugins.toolkit.ballots.log import listed, quoted
 from execvote_plugins.toolkit.ballots.names import identities
 from execvote_plugins.toolkit.ballots.pile import Pile
 from execvote_plugins.toolkit.ballots.stops import Choice
@@ -162,8 +163,11 @@ class Table:
 
     def _check_ids(self, field: Field, voter: Field | None) -> None:
         """Stop for an id that comes twice where the `voter` does not show it."""
-        is_settled = self._options.voter_column or self._options.keep == "all"
-        if self._are_distinct_numbers(field) if field.role == "serial" else is_settled:
+        if field.role == "serial":
+            numbers = self._checked_numbers(field)
+            if len(numbers) == len(self.body.rows) and np.diff(numbers).all():
+                return  # so a million numbers need not be compared as texts
+        elif self._options.voter_column or self._options.keep == "all":
             return
         again = identities(field.cells).repeats()
         if field.role != "serial" and voter and again:  # one voter's repeats are for --keep
@@ -173,21 +177,21 @@ class Table:
         rows = self.body.rows[sorted(place for group in again for place in group)]
         self.pile.log.suspect(cause, {"voter_column": field.label, "keep": "last"}, rows=rows)
 
-    def _are_distinct_numbers(self, field: Field) -> bool:
-        """Whether the ids are such. It stops for words among numbers, and for a lost page."""
+    def _checked_numbers(self, field: Field) -> Numbers:
+        """The sorted ids, if all are numbers. Stop for words among them, and for a lost page."""
         log, ids, label = self.pile.log, field.cells, quoted(field.label)
         if not (ids.text.isascii() and ids.text.isdecimal()):
             words = ids.where(lambda cell: " " in cell or cell.isalpha()) & ids[0].isdecimal()
             cause = f"{label} has words among its numbers. Delete a row that is no ballot."
             log.suspect(cause, rows=self.body.rows[words])
-            return False
+            return np.arange(0)
         numbers = np.sort(np.fromstring(" ".join(ids.values), np.int64, sep=" "))
-        steps = np.diff(numbers)
+        ends = np.flatnonzero((steps := np.diff(numbers)) > _MOST_SKIPPED + 1)
         # A tool's numbers skip the responses that were deleted.
-        if not field.tool and (steps > _MOST_SKIPPED + 1).any() and np.mean(steps == 1) > 0.9:
-            last = int(numbers[steps.argmax()])
-            log.suspect(f"{label} skips many numbers after {last}, so ballots may be missing.")
-        return len(numbers) == len(ids.codes) and bool(steps.all())
+        if len(ends) and not field.tool and 5 * np.count_nonzero(steps != 1) < len(steps):
+            gaps = listed([f"{numbers[end] + 1} to {numbers[end + 1] - 1}" for end in ends])
+            log.suspect(f"{label} skips {gaps}, so ballots may be missing.")
+        return numbers
 
     def stop_for(self, field: Field, *choices: Choice, spare: bool = False) -> None:
         """Stop for an unexplained `field`. Leaving it out comes before the `choices` if `spare`."""

@@ -12,7 +12,7 @@ from execvote.host import exact, fold, require_size
 from execvote_plugins.formats.headings import Header, heading_of
 from execvote_plugins.formats.preset import LongOptions
 from execvote_plugins.formats.tables import rows
-from execvote_plugins.formats.tables.columns import Table, one_spelling
+from execvote_plugins.formats.tables.columns import Field, Table, one_spelling
 from execvote_plugins.formats.tables.header import header_rows, sheets_of_ballots
 from execvote_plugins.toolkit import Column, Contest, RawBallots, ReadingLog
 from execvote_plugins.toolkit.ballots.column import Mask, Names, Numbers, first_alike, side_by_side
@@ -52,8 +52,7 @@ def read_long(
     table = Table(header.headings, body, options, declared, log)
     fields, pile = {what: table.fields[place] for what, place in places.items()}, table.pile
     table.take(fields.values())
-    serials = [field.cells for field in table.take_bookkeeping() if field.role == "serial"]
-    ballot_ids = [ids for ids in serials if len(set(ids.values)) < len(body.rows)]  # not of rows
+    ballot_ids = [field.cells for field in table.take_bookkeeping() if _numbers_ballots(field)]
     for field in table.free:
         has_ticks = set(map(fold, field.cells.values[:100])) <= TICKS | NO_TICKS
         table.stop_for(field, {"score": field.label, "at_least": 1 if has_ticks else "N"})
@@ -61,11 +60,13 @@ def read_long(
     cells |= {what: field.cells for what, field in fields.items()}
     if pile.raw.time_columns and (untimely := set_aside_untimely(pile)).any():
         cells = {what: column.only(~untimely) for what, column in cells.items()}
+        ballot_ids = [column.only(~untimely) for column in ballot_ids]
     approvals = _approvals(cells, options, pile)
-    counts = ~_superseded(approvals, [*pile.raw.time_columns.values()] or ballot_ids, pile)
+    pile.raw.voters = {fields["voter"].label: approvals.voters}
+    counts = ~_superseded(approvals, [*pile.raw.time_columns.values(), *ballot_ids], pile)
     if options.at_least is not None:
         counts = _enough(approvals, counts, _reaches(cells["score"], options.at_least, pile), pile)
-    _pivot(approvals, counts, fields["voter"].label, pile)
+    _pivot(approvals, counts, pile)
     select(pile)
     for contest in pile.raw.contests:
         _part_lists(contest, log)
@@ -96,27 +97,36 @@ def _header(
     return sheet, Header(row, row + 1, list(map(heading_of, sheet.head[row]))), places
 
 
+def _numbers_ballots(field: Field) -> bool:
+    """Whether a column has the ids of ballots, and not those of rows."""
+    has_repeats = len(set(field.cells.values)) < len(field.cells.codes)
+    return field.role == "serial" and (has_repeats or "ballot" in field.heading.key)
+
+
 def _approvals(cells: Mapping[str, Column[str]], options: LongOptions, pile: Pile) -> Approvals:
-    """The `cells` with one spelling for each voter and office. A blank ballot needs no office."""
+    """The `cells` in one spelling. Only a voter with nothing but blank rows needs no office."""
     voters, names = identities(cells["voter"]).merged(), cells["candidate"].map(unguarded).merged()
     meant = {fold(text): office for text, office in (options.columns or {}).items()}
     offices = one_spelling(cells["office"].map(lambda text: meant.get(fold(text), text)))
     require_size(offices=len(offices.values))
     lacking = voters.where({"", identity(options.anonymous or "")}.__contains__)
-    lacking |= ~offices.where(bool) & names.where(bool)
+    if not (has_office := offices.where(bool)).all():
+        lacking |= ~has_office & (
+            names.where(bool) | np.isin(voters.codes, voters.codes[has_office])
+        )
     pile.log.stop("the voter or the office is missing. Fill it in.", rows=pile.raw.rows[lacking])
     return Approvals(voters, offices, names)
 
 
 def _superseded(approvals: Approvals, stamps: Sequence[Column[str]], pile: Pile) -> Mask:
-    """The rows that `keep` sets aside. Their `stamps`, times or ballot ids, tell votes apart."""
+    """The rows that `keep` sets aside. Their `stamps`, times and ballot ids, tell votes apart."""
     votes = approvals.votes
     if not stamps:
         return np.zeros(len(votes), np.bool_)
     casts = first_alike([votes, *(column.merged().codes for column in stamps)])
     first = np.flatnonzero(casts == np.arange(len(casts)))
-    again = [first[group].tolist() for group in Column.of((votes[first] + 1).tolist()).repeats()]
-    dropped, reason = superseded(pile, again, int)
+    again = Column.of(votes[first].tolist()).repeats()
+    dropped, reason = superseded(pile, [first[group].tolist() for group in again])
     pile.log.set_aside(pile.raw.rows[dropped[casts]], reason)
     return dropped.take(casts)
 
@@ -145,7 +155,7 @@ def _enough(approvals: Approvals, counts: Mask, reaches: Mask, pile: Pile) -> Ma
     return counts & reaches
 
 
-def _pivot(approvals: Approvals, counts: Mask, title: str, pile: Pile) -> None:
+def _pivot(approvals: Approvals, counts: Mask, pile: Pile) -> None:
     """Turn the rows of `pile` into a ballot for each voter, with the marks that `counts` has."""
     (voters, offices, names), raw = approvals, pile.raw
     first_rows = np.unique(voters.codes, return_index=True)[1]
@@ -153,9 +163,9 @@ def _pivot(approvals: Approvals, counts: Mask, title: str, pile: Pile) -> None:
         if column:
             codes, cause = column.merged().codes, f"a voter has another {what}. Give her one."
             pile.log.stop(cause, rows=raw.rows[codes != codes[first_rows][voters.codes]])
+    times = {t: _one_for_each(voters, counts, c.merged()) for t, c in raw.time_columns.items()}
     raw.keep(first_rows)
-    raw.voters = {title: Column(voters.values, np.arange(len(first_rows)))}
-    raw.one_office_each = False
+    raw.time_columns, raw.one_office_each = times, False
     by_office = offices.rows_by(lambda office: [office] if office else [])
     for office in sorted(by_office, key=natural_order):
         own = by_office[office]
@@ -163,6 +173,15 @@ def _pivot(approvals: Approvals, counts: Mask, title: str, pile: Pile) -> None:
         answers = _by_voter(voters.codes[marked], names.only(marked), len(first_rows))
         order = sorted(found, key=lambda name: (alphabetical(name), name.isupper(), name))
         raw.contests.append(Contest(office, answers, found=tuple(order)))
+
+
+def _one_for_each(voters: Column[str], counts: Mask, cells: Column[str]) -> Column[str]:
+    """For each voter, the cell that all her rows in `counts` have. It is empty if they differ."""
+    who, codes = voters.codes[counts], cells.codes[counts]
+    own = np.full(len(voters.values), len(cells.values))
+    own[who] = codes
+    own[who[own[who] != codes]] = len(cells.values)
+    return Column.compact([*cells.values, ""], own)
 
 
 def _by_voter(voters: Numbers, names: Column[str], size: int) -> Column[Names]:

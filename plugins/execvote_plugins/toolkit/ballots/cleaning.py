@@ -11,14 +11,14 @@ from execvote import InputError, Reading
 from execvote.host import located, match
 from execvote_plugins.toolkit.ballots import electorates, limits, matching, paper, voters, weights
 from execvote_plugins.toolkit.ballots.column import Mask
+from execvote_plugins.toolkit.ballots.copies import stop_for_copies
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.election import election_of
-from execvote_plugins.toolkit.ballots.joining import JointLog, RawFile, file_of, joined
+from execvote_plugins.toolkit.ballots.joining import JointLog, RawFile, joined
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.names import identity
 from execvote_plugins.toolkit.ballots.options import MarkOptions
 from execvote_plugins.toolkit.ballots.pile import Pile
-from execvote_plugins.toolkit.ballots.repeats import stop_for_copies
 from execvote_plugins.toolkit.ballots.stops import Stop, unexplained, wrong_code_pages
 from execvote_plugins.toolkit.ballots.times import set_aside_untimely
 from execvote_plugins.toolkit.ballots.turnout import Turnout
@@ -50,7 +50,7 @@ def clean(
     log = files[0].log if len(files) == 1 else JointLog(files)
     received = sum(int(file.raw.ballots().sum()) for file in files)
     pile, papers = Pile(files[0].raw, options, declared, log), [f.raw for f in files if f.paper]
-    signed = _signed(files, pile, has_list=bool(rolls or on_paper))
+    signed = _not_on_paper(files, pile, has_list=bool(rolls or on_paper))
     voters.admit(signed, rolls, on_paper)
     paper.check_number(papers, signed)
     if title := declared.weight_column:
@@ -79,34 +79,39 @@ def clean(
     )
 
 
-def _signed(files: Sequence[RawFile], pile: Pile, *, has_list: bool) -> Pile:
-    """The timely ballots that are not on paper, with one column of voters if they have any."""
-    log, options = pile.log, pile.voting
-    needs_voters = has_list or options.keep in ("first", "last")
-    for name, raw, _, on_paper in files:
-        titles = [title for title, cells in raw.voters.items() if any(map(identity, cells.values))]
-        if options.voter_column and len(raw.voters) > 1:
-            with located("--voter-column"):
-                titles = [match(options.voter_column, raw.voters, "column")]
-        raw.voters = {title: raw.voters[title] for title in titles[:1]}
-        raw.time_columns = raw.time_columns or ({"time": raw.times} if raw.times else {})
-        if not on_paper:
-            set_aside_untimely(attrs.evolve(pile, raw=raw))
-        if on_paper and titles and not pile.declared.never_stop:  # else any id stands for a voter
-            cause = f"{name} names its voters in {quoted(titles[0])}, but --paper applies no roll"
-            log.suspect(f"{cause}, time or keep. Give the file without --paper.")
-        elif needs_voters and not on_paper and not titles:
-            lack = "has several columns that may" if raw.maybe_voters[1:] else "does not"
-            cause = f"{name} {lack} say who voted. --roll, --keep and --paper-voters need one such"
-            choices = ({"voter_column": title} for title in raw.maybe_voters or ["COLUMN"])
-            log.stop(f"{cause} column; secret ballots go with --paper.", *choices)
+def _name_voters(file: RawFile, pile: Pile, *, needed: bool) -> None:
+    """Leave a `file` its one column of voters. Stop if one is `needed` and lacking, or on paper."""
+    (name, raw, _, on_paper), log = file, pile.log
+    titles = [title for title, cells in raw.voters.items() if any(map(identity, cells.values))]
+    if pile.voting.voter_column and len(raw.voters) > 1:
+        with located("--voter-column"):
+            titles = [match(pile.voting.voter_column, raw.voters, "column")]
+    raw.voters = {title: raw.voters[title] for title in titles[:1]}
+    if on_paper and titles and not pile.declared.never_stop:  # else any id stands for a voter
+        cause = f"{name} names its voters in {quoted(titles[0])}, but --paper applies no roll"
+        log.suspect(f"{cause}, time or keep. Give the file without --paper.")
+    elif needed and not on_paper and not titles:
+        lack = "has several columns that may" if raw.maybe_voters[1:] else "does not"
+        cause = f"{name} {lack} say who voted. --roll, --keep and --paper-voters need one such"
+        choices = ({"voter_column": title} for title in raw.maybe_voters or ["COLUMN"])
+        log.stop(f"{cause} column; secret ballots go with --paper.", *choices)
+
+
+def _not_on_paper(files: Sequence[RawFile], pile: Pile, *, has_list: bool) -> Pile:
+    """The timely ballots of the `files` that are not on paper, as one pile."""
+    needs_voters = has_list or pile.voting.keep in ("first", "last")
+    for file in files:
+        _name_voters(file, pile, needed=needs_voters)
     signed = [file.raw for file in files if not file.paper]
+    for raw in signed:
+        raw.time_columns = raw.time_columns or ({"time": raw.times} if raw.times else {})
+        set_aside_untimely(attrs.evolve(pile, raw=raw))
     columns = [cells.values for raw in signed for cells in raw.voters.values()]
-    if needs_voters and not options.roll and len(columns) > 1:
-        voters.stop_for_other_naming(columns, "The files", log)
+    if needs_voters and not pile.voting.roll and len(columns) > 1:
+        voters.stop_for_other_naming(columns, "The files", pile.log)
     pile = attrs.evolve(pile, raw=joined(signed))
     if len(columns) < len(signed) and not pile.raw.maybe_voters:
-        stop_for_copies(pile, file_of(pile.raw.rows))
+        stop_for_copies(pile)
     return pile
 
 

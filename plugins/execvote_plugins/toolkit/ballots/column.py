@@ -101,11 +101,11 @@ class Column(Generic[T]):
         }
 
     def repeats(self: "Column[H]") -> list[list[int]]:
-        """The rows of each value that is in several rows. An empty value is never a repeat."""
+        """The rows of each value that is in several rows. An empty text is never a repeat."""
         if len(set(self.values)) == len(self.codes):
             return []
         cells = self.merged()
-        again = {v for v, rows in zip(cells.values, cells.tally(), strict=True) if v and rows > 1}
+        again = {v for v, rows in zip(cells.values, cells.tally(), strict=True) if rows > 1} - {""}
         return sorted(rows.tolist() for rows in cells.rows_by(lambda v: again & {v}).values())
 
 

@@ -77,9 +77,9 @@ def joined(files: Sequence[RawBallots]) -> RawBallots:
     def by_place(tables: Sequence[dict[str, Column[str]]]) -> dict[str, Column[str]]:
         """Each file's first columns as one, and so on. A file with fewer repeats its last."""
         widest: dict[str, Column[str]] = max(tables, key=len)
-        own = [[None, *table.values()] for table in tables]
+        own = [list(table.values()) for table in tables]
         return {
-            title: stacked((columns[: place + 2][-1] for columns in own), sizes, "")
+            title: stacked((c[min(place, len(c) - 1)] if c else None for c in own), sizes, "")
             for place, title in enumerate(widest)
         }
 

@@ -61,7 +61,8 @@ class RawBallots:
 
     `time_columns` stand in for `times` where a file has several, by title. `weights` has the text
     of each ballot's weight, and `groups` its voter's label, if any. `maybe_voters` are titles to
-    offer if `voters` are needed and missing.
+    offer if `voters` are needed and missing. They are `timely` once those from outside the voting
+    period are set aside.
     """
 
     rows: Numbers
@@ -76,6 +77,7 @@ class RawBallots:
     weights: Column[str] | None = attrs.field(default=None, kw_only=True)
     groups: Column[str] | None = attrs.field(default=None, kw_only=True)
     maybe_voters: Names = attrs.field(default=(), kw_only=True)
+    timely: bool = attrs.field(default=False, init=False)
 
     @classmethod
     def of(cls, ballots: Iterable[RawBallot], offices: Sequence[str] = ()) -> "RawBallots":

@@ -18,13 +18,14 @@ T = TypeVar("T")
 
 DATE = r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|(\d\d? )?[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}"
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d+)")
-_POINTED_CLOCK = re.compile(r"(?<=[ T])\d\d?\.\d\d(\.\d\d)?(?![.\d])")
 _ZONE_NAME = re.compile(r" (?!GMT)[A-Z]{2,4}[TZ]$")
 
 
 def with_colons(text: str) -> str:
     """A time whose clock has colons, also where it had points, as in "14.03.2026 9.02"."""
-    return _POINTED_CLOCK.sub(lambda clock: clock[0].replace(".", ":"), text)
+    if ":" in text or not (date := re.search(DATE, text)):
+        return text
+    return text[: date.end()] + re.sub(r"(?<=\d)\.(?=\d\d)", ":", text[date.end() :], count=2)
 
 
 def moment(text: str, order: str) -> datetime:
@@ -35,7 +36,7 @@ def moment(text: str, order: str) -> datetime:
     >>> str(moment("2026/03/01 1:05:00 p. m. GMT+1", "dmy")), str(moment("1.3.2026 9:00", "dmy"))
     ('2026-03-01 13:05:00+01:00', '2026-03-01 09:00:00')
     """
-    if not re.search(DATE, text := with_colons(text)):
+    if not (date := re.search(DATE, text := with_colons(text))):
         raise ValueError(text)
     with suppress(ValueError):  # a hundred times as quick, where it fits
         return datetime.fromisoformat(text)
@@ -43,7 +44,7 @@ def moment(text: str, order: str) -> datetime:
 
     text = re.sub(r"(?:GMT|UTC)(?=[-+])", "", " ".join(text.split()))  # it would swap the sign
     text = re.sub(r"\b([ap])\. ?m\.", r"\1m", _ZONE_NAME.sub("", text))
-    order = order if _DAY_AND_MONTH.match(text) else "ymd"
+    order = order if _DAY_AND_MONTH.fullmatch(date[0]) else "ymd"
     return parser.parse(text, dayfirst=order == "dmy", yearfirst=order == "ymd")
 
 
@@ -68,8 +69,9 @@ class Clock:
 
     @cached_property
     def _orders(self) -> list[str]:
-        cells = {cell[:10] for column in self.times.values() for cell in column.values}
-        dates = [found.groups() for found in map(_DAY_AND_MONTH.match, cells) if found]
+        cells = (cell for column in self.times.values() for cell in column.values)
+        texts = {date[0] for date in map(re.compile(DATE).search, cells) if date}
+        dates = [found.groups() for found in map(_DAY_AND_MONTH.fullmatch, texts) if found]
         fits = {
             "dmy": all(int(second) <= 12 for _, second, _ in dates),
             "mdy": all(int(first) <= 12 for first, _, _ in dates),
@@ -82,11 +84,13 @@ class Clock:
         """The answer to `question(texts, order)` on the times of some `ballots`, or why none is."""
         answers = set()
         for cells in self.times.values():
+            texts = [cells[ballot] for ballot in ballots]
             try:
-                own = {question([cells[b] for b in ballots], order) for order in self._orders}
+                own = {question(texts, order) for order in self._orders}
             except (ValueError, OverflowError, TypeError):  # the last: only some have an offset
+                why = "is unclear, or its offset or zone is" if all(texts) else "is missing"
                 others = [{"time_column": title} for title in self.times if len(self.times) > 1]
-                return Stop("a time or its offset is missing or unclear, or zones differ", others)
+                return Stop(f"a time {why}", others)
             if len(own) > 1:
                 orders = [{"date_order": order} for order in self._orders]
                 return Stop("the day or the month may come first", orders)
@@ -99,7 +103,7 @@ class Clock:
 def set_aside_untimely(pile: Pile) -> Mask:
     """Set aside the ballots from outside the terms' `opens` and `closes`, and return which."""
     untimely, clock = np.zeros(len(pile.raw.rows), np.bool_), Clock(pile)
-    if not (pile.declared.opens or pile.declared.closes):
+    if pile.raw.timely or not (pile.declared.opens or pile.declared.closes):
         return untimely
     if not clock.times:
         cause = "The terms say when the vote opens or closes, but the ballots have no times."
@@ -114,6 +118,7 @@ def set_aside_untimely(pile: Pile) -> Mask:
         cause = f"it is not plain whether the vote was open: {why.cause}."
         pile.log.stop(cause, *why.choices, rows=pile.raw.rows[places], acceptable=not why.choices)
     pile.set_aside(untimely, "cast while the vote was not open")
+    pile.raw.timely = True
     return untimely
 
 

@@ -50,7 +50,8 @@ def nominees_on(sheet: Sheet, ignored: Collection[str], log: ReadingLog) -> Slat
     titles = list(map(title_of, sheet.head[header := sheet.first_wide_row]))
     body = sheet.read(header + 1, len(titles), own := ReadingLog())
     # An office may be merged down, and the last line of a text may well be short.
-    log.stops += [stop for stop in own.stops if sheet.name and not stop.cause.endswith(MERGED)]
+    for stop in (stop for stop in own.stops if sheet.name and not stop.cause.endswith(MERGED)):
+        log.suspect(f"The nominees: {stop.cause}")
     body = body.without(body.columns[0].where(COMMENT.match))
     columns: list[tuple[str, list[str]]] = []
     for place, column in enumerate(body.columns):

@@ -33,7 +33,7 @@ def read_members(
         readings: list[Members] = []
         for sheet in sheets:
             try:
-                readings += _readings(sheet, known, path.name, log if sheet.name else ReadingLog())
+                readings += _readings(sheet, known, path.name, log)
             except InputError:  # under a wrong separator, quotes may seem not to close
                 if sheet is sheets[-1] and not readings:
                     raise
@@ -57,7 +57,9 @@ def _readings(sheet: Sheet, known: set[str], file: str, log: ReadingLog) -> Iter
     titled = [p for p in top if any(role_by_title(c) or fold(c) in known for c in sheet.head[p])]
     header = max(titled, key=lambda place: sum(map(bool, sheet.head[place])), default=-1)
     titles = list(sheet.head[header]) if titled else []
-    body = sheet.read(header + 1, len(titles) or 1, log)
+    body = sheet.read(header + 1, len(titles) or 1, own := ReadingLog())
+    for stop in own.stops if sheet.name else ():  # text is tried with wrong separators too
+        log.suspect(f"{file}: {stop.cause}")
     body = body.without(body.columns[0].where(lambda c: COMMENT.match(c) or TOTAL.fullmatch(c)))
     titles += [""] * (len(body.columns) - len(titles))
     columns = list(map(list, body.columns))

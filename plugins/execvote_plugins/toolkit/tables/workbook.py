@@ -1,7 +1,8 @@
 """The sheets of a workbook.
 
-The library lays out a whole sheet before it tells its size, and gives nothing for an error or an
-uncalculated formula. So the raw file is looked at first.
+The library lays out a whole sheet before it tells its size, gives nothing for an error or an
+uncalculated formula, and does not see that text is struck through. Such cells are called faulty
+here, and the raw file is looked at first.
 """
 
 import functools
@@ -28,7 +29,6 @@ Cell: TypeAlias = tuple[str, int, int, bool, int]
 _MOST_BYTES = 500_000_000
 _MOST_CELLS = 50_000_000
 _CELLS_OF_ANY_SHEET = 2_000_000  # a larger one must have something in one cell of twenty
-_STRUCK = re.compile(rb'<(\w+:)?strike\b(?! val="[0f])|text-line-through-style="(?!none)')
 # An xls file has a record BOOLERR for an error, or FORMULA for one as a result. Each has its type,
 # its length, the cell's row, column and style, and then the value with the error's code.
 _ERROR_CODE = rb"[\x00\x07\x0f\x17\x1d\x24\x2a]"
@@ -61,7 +61,7 @@ def _opened(data: bytes) -> tuple[list[Sheet], list[str]]:
 
     damages = calamine.CalamineError, zipfile.BadZipFile, zlib.error, ParseError, RuntimeError
     try:
-        odd, is_struck = _odd_cells(data), _has_struck_text(data)
+        odd = _odd_cells(data)
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         own = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
@@ -70,7 +70,7 @@ def _opened(data: bytes) -> tuple[list[Sheet], list[str]]:
         if not data.startswith(b"PK"):  # of xls, only the library tells the merged cells
             spans = ((s.name, *span) for s in shown for span in s.merged_cell_ranges or ())
             odd += [(name, top[0] + 1, 0, False, end[0] + 1) for name, top, end in spans]
-        sheets = [_sheet(sheet, odd, is_struck) for sheet in shown]
+        sheets = [_sheet(sheet, odd) for sheet in shown]
     except InputError:
         raise
     except (*damages, ValueError) as error:
@@ -105,23 +105,32 @@ def _odd_cells(data: bytes) -> list[Cell]:
     return odd
 
 
-def _has_struck_text(data: bytes) -> bool:
-    """Whether an xlsx or ods file has a style, or a part of a cell, that is struck through."""
-    if not data.startswith(b"PK"):
-        return False
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    parts = {"xl/styles.xml", "xl/sharedStrings.xml", "content.xml"} & {*archive.namelist()}
-    return any(_STRUCK.search(archive.read(part)) for part in parts)
-
-
 def _cells(archive: zipfile.ZipFile) -> Iterator[Cell]:
+    struck = _struck_in(archive)
     for part in archive.namelist():
         if part == "content.xml":
             yield from _ods_cells(archive.open(part))
         elif re.search(r"sheet[^/]*\.bin$", part):
             raise InputError("this is an xlsb file. Save it as xlsx or CSV.")
         elif re.search(r"(worksheets/|sheet)[^/]*\.xml$", part):
-            yield from _xlsx_cells(archive.open(part), _sheet_in(part, archive))
+            yield from _xlsx_cells(archive.open(part), _sheet_in(part, archive), struck)
+
+
+def _struck_in(archive: zipfile.ZipFile) -> tuple[set[str], set[str]]:
+    """The numbers of an xlsx file's styles, and of its shared texts, that are struck through."""
+    styles, texts = (
+        fromstring(data if b"strike" in data else "<none/>")
+        for name in ("xl/styles.xml", "xl/sharedStrings.xml")
+        for data in [archive.read(name) if name in archive.namelist() else b""]
+    )
+    fonts = {str(n) for n, font in enumerate(styles.iterfind("{*}fonts/*")) if _is_struck(font)}
+    used = enumerate(style.get("fontId") for style in styles.iterfind("{*}cellXfs/*"))
+    struck_texts = {str(number) for number, text in enumerate(texts) if _is_struck(text)}
+    return {str(number) for number, font in used if font in fonts}, struck_texts
+
+
+def _is_struck(element: Element) -> bool:
+    return any(e.get("val") not in ("0", "false") for e in element.iterfind(".//{*}strike"))
 
 
 def _sheet_in(part: str, archive: zipfile.ZipFile) -> str:
@@ -139,8 +148,8 @@ def _about(element: Element) -> dict[str, str]:
     return {key.rpartition("}")[2]: value for key, value in element.items()}
 
 
-def _xlsx_cells(file: IO[bytes], sheet: str) -> Iterator[Cell]:
-    number = 0
+def _xlsx_cells(file: IO[bytes], sheet: str, struck: tuple[set[str], set[str]]) -> Iterator[Cell]:
+    number, (styles, texts) = 0, struck
     for _, row in iterparse(file):
         if row.tag.endswith("}mergeCell"):
             rows = [int(digits) for digits in re.findall(r"\d+", row.get("ref", "1"))]
@@ -153,9 +162,12 @@ def _xlsx_cells(file: IO[bytes], sheet: str) -> Iterator[Cell]:
             number, place = int(name[len(letters) :] or number), _column(letters) or place + 1
             if len(cell):
                 # A formula that gave an empty text says so in its type.
-                has_value = len(cell) > 1 and (cell[1].text or cell.get("t") == "str")
-                is_faulty = cell.get("t") == "e" or (cell[0].tag.endswith("}f") and not has_value)
-                yield sheet, number, place, is_faulty, number
+                kind, first = cell.get("t"), cell[0]
+                has_value = len(cell) > 1 and (cell[1].text or kind == "str")
+                is_faulty = kind == "e" or (first.tag.endswith("}f") and not has_value)
+                is_struck = cell.get("s") in styles or (kind == "s" and first.text in texts)
+                is_struck |= len(first) > 0 and len(first[0]) > 0 and _is_struck(first)  # inline
+                yield sheet, number, place, is_faulty or is_struck, number
         row.clear()
 
 
@@ -165,9 +177,12 @@ def _column(letters: str) -> int:
 
 
 def _ods_cells(file: IO[bytes]) -> Iterator[Cell]:
-    sheet, number = "", 0
+    sheet, number, struck = "", 0, set()
     for event, element in iterparse(file, ("start", "end")):
-        if event == "start" and element.tag.endswith("}table"):
+        if event == "end" and element.tag.endswith("}style"):
+            lines = {_about(own).get("text-line-through-style", "none") for own in element}
+            struck |= {_about(element).get("name")} if lines - {"none"} else set()
+        elif event == "start" and element.tag.endswith("}table"):
             sheet, number = _about(element).get("name", ""), 0
         elif event == "end" and element.tag.endswith("}table-row"):
             number, place = number + int(_about(element).get("number-rows-repeated", 1)), 0
@@ -176,12 +191,14 @@ def _ods_cells(file: IO[bytes]) -> Iterator[Cell]:
                 types = [value for key, value in cell.items() if key.endswith("}value-type")]
                 if types or len(cell) or about.keys() & {"value", "formula"}:
                     is_faulty = "error" in types or not (types or len(cell) or "value" in about)
+                    used = (_about(part).get("style-name") for part in cell.iter() if struck)
+                    is_faulty |= not struck.isdisjoint(used)
                     last_row = number + int(about.get("number-rows-spanned", 1)) - 1
                     yield sheet, number, place, is_faulty, last_row
             element.clear()
 
 
-def _sheet(source: Any, odd: list[Cell], is_struck: bool) -> Sheet:
+def _sheet(source: Any, odd: list[Cell]) -> Sheet:
     def rows() -> Iterator[list[str]]:
         if source.start is None:
             return
@@ -194,13 +211,11 @@ def _sheet(source: Any, odd: list[Cell], is_struck: bool) -> Sheet:
         own = [cell[1:] for cell in odd if cell[0] in (source.name, "")]
         if faulty := [f"{letter(c - 1)}{row}" if row else "some cell" for row, c, f, _ in own if f]:
             log.suspect(
-                f"The sheet {quoted(source.name)} has an error such as #REF!, or a formula that "
-                f"was never calculated, in {listed(faulty)}. It would be read as empty: correct it."
+                f"The sheet {quoted(source.name)} has an error such as #REF!, a formula that was "
+                f"never calculated or text that is struck through, in {listed(faulty)}. Correct it."
             )
         ends = sorted({last_row for row, _, _, last_row in own if last_row > max(row, start)})
         log.suspect(MERGED, rows=ends)
-        if is_struck:
-            log.suspect("A workbook has text that is struck through, but would count. Delete it.")
         return read_body(rows(), start, width)
 
     return Sheet(head_of(rows()), read, source.name)
