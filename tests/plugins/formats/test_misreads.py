@@ -182,6 +182,7 @@ def at(*ballots):
 def test_one_copy_stops_only_where_no_other_ballot_is_in_its_minute(count, write, clock):
     rows = at("1Ada", "2Ben", "1Ada")
     assert count(write("b.csv", rows.replace(":", clock))).json["voters"] == 3
+    assert count(write("b.csv", rows.replace("00:02", "07:01"))).status == 0  # no real seconds
     assert "row 4" in count(write("b.csv", rows.replace("00:02", "07:02").replace(":", clock))).err
 
 

@@ -38,9 +38,10 @@ def _is_no_chance(times: Column[str], at_once: Numbers, alike: Numbers, original
         return True
     if not np.array_equal(original, at_once):  # different ballots share a time, too
         return False
-    minutes = times.map(lambda time: _SECONDS.sub("", time))
+    seconds = set(_SECONDS.findall("\n".join(times.values)))
+    minutes = {_SECONDS.sub("", time) for time in times.values}
     # A second is shared far more seldom than a minute, so there would be others that share one.
-    is_sparse = minutes.values != times.values and len(set(minutes.values)) == size - copies
+    is_sparse = len(seconds) > 1 and len(minutes) == size - copies
     return is_sparse or _ODDS * alike_pairs ** min(copies, 99) < all_pairs ** min(copies, 99)
 
 
