@@ -6,6 +6,7 @@ with martinlackner/perpetual and martinlackner/free-riding. Linux or macOS only.
 """
 
 import argparse
+import csv
 import os
 import platform
 import statistics
@@ -14,6 +15,7 @@ import sys
 import tempfile
 import time
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -138,17 +140,43 @@ def large(peers):
         row(work, f"{ours:.3f} s", against, theirs / ours, least=least)
 
 
-def table(_):
-    subsets = marks(1_000_000).reshape(-1, 20, 5) @ (1 << np.arange(5))
-    bare = "import csv\nfor row in csv.reader(open('ballots.csv', newline='')): pass"
+def ballot_tables(voters):
+    """Each table's description, with its columns by title."""
+    ticks, ids = marks(voters), range(1, voters + 1)
     cells = [";".join(f"Name {c}" for c in range(5) if bits >> c & 1) for bits in range(32)]
-    with Path("ballots.csv").open("w") as file:
-        print(*(f"Office {o}" for o in range(20)), sep=",", file=file)
-        file.writelines(",".join(ballot) + "\n" for ballot in np.array(cells, object)[subsets])
-    theirs, _ = process(sys.executable, "-c", bare)
-    ours, memory = process(EXECVOTE, "count", "ballots.csv", "--no-one-office-each")
-    work, against = "`count` on a CSV of 1,000,000 ballots", f"`csv.reader`: {theirs:.1f} s"
-    row(work, f"{ours:.1f} s, {memory:.0f} MB", against, ours / theirs, most=3)
+    lists = np.array(cells, object)[ticks.reshape(-1, 20, 5) @ (1 << np.arange(5))].T
+    offices = [(f"Office {o}", column) for o, column in enumerate(lists)]
+    yield "lists for 20 offices", dict(offices)
+    times = (np.datetime64("2026-03-01T08:00:00") + np.arange(voters)).astype(str)
+    form = {"Timestamp": times, "Email": [f"voter.{n}@example.org" for n in ids]}
+    yield "times, addresses and 8 lists", form | dict(offices[:8])
+    yield "voters' names and 8 lists", {"Name": [f"Zoë {n}" for n in ids]} | dict(offices[:8])
+    boxes = np.array(["", "x"], object)[ticks[:, :40].T.astype(int)]
+    grid = {f"Office {b // 5} [Name {b % 5}]": column for b, column in enumerate(boxes)}
+    yield "ids and 40 boxes", {"id": ids} | grid
+    names = np.array([f"Name {c}" for c in range(20)], object)
+    yield (
+        "ids and one list of 20 names",
+        {"id": ids, "Board": map(";".join, map(names.compress, ticks[:, :20]))},
+    )
+    voter, box = np.nonzero(ticks[:, :10])
+    office = np.array(["Chair", "Clerk"], object)[box // 5]
+    yield (
+        "3,000,000 long rows",
+        {"voter": voter.tolist(), "office": office, "candidate": names[box]},
+    )
+
+
+def table(_):
+    bare = "import csv\nfor row in csv.reader(open('ballots.csv', encoding='utf-8')): pass"
+    for shape, columns in ballot_tables(1_000_000):
+        with Path("ballots.csv").open("w", encoding="utf-8") as file:
+            rows = zip(*columns.values(), strict=True)
+            csv.writer(file, lineterminator="\n").writerows(chain([columns], rows))
+        theirs, _ = process(sys.executable, "-c", bare, repeats=3)
+        ours, memory = process(EXECVOTE, "count", "ballots.csv", "--no-one-office-each", repeats=3)
+        work, against = f"`count`, 1,000,000 ballots: {shape}", f"`csv.reader`: {theirs:.1f} s"
+        row(work, f"{ours:.1f} s, {memory:.0f} MB", against, ours / theirs, most=3)
 
 
 def startup(peers):

@@ -18,6 +18,8 @@ def fold(name: str) -> str:
     >>> fold(" Ada  LOVELACE") == fold("ada lovelace")
     True
     """
+    if name.isascii():
+        return " ".join(name.lower().split())
     visible = _INVISIBLE.sub("", unicodedata.normalize("NFKC", name)).translate(_APOSTROPHES)
     return " ".join(unicodedata.normalize("NFKC", visible.casefold()).split())
 

@@ -218,7 +218,9 @@ def test_one_voter_under_three_spellings_counts_once(count):
     assert winners(count(ballots, terms, "--read=spelling=exact")) == ["Bob"]
 
 
-@pytest.mark.parametrize("pair", [("007", "7"), ("7.0", "7"), ("j.kos@x.org", "jkos@x.org")])
+@pytest.mark.parametrize(
+    "pair", [("007", "7"), ("0", "00"), ("7.0", "7"), ("M-7", "m7"), ("j.k@x.org", "jk@x.org")]
+)
 def test_ids_that_are_nearly_one_stop_the_count(count, pair):
     ran = count("Voter,Chair\n{},Ann\n{},Bob\n".format(*pair), CHAIR)
     assert (ran.status, "spelling=loose" in ran.err) == (2, True)

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
+import numpy as np
+
 from execvote.host import fold, require_size
-from execvote_plugins.toolkit.ballots.column import Names
+from execvote_plugins.toolkit.ballots.column import Column, Names
 from execvote_plugins.toolkit.ballots.log import quoted
 from execvote_plugins.toolkit.ballots.names import (
     Finder,
@@ -43,12 +45,12 @@ def is_like_option(name: str) -> bool:
     return name == "RON" or bool(_OPTION.search(fold(name)))
 
 
-def _uses(contest: Contest) -> Counter[str]:
-    uses: Counter[str] = Counter()
-    for names, rows in zip(contest.answers.values, contest.answers.tally(), strict=True):
-        for name in names:
-            uses[name] += rows
-    return uses
+def _uses(contest: Contest) -> dict[str, int]:
+    """How many rows have each name."""
+    answers = contest.answers
+    names = Column.of(chain.from_iterable(answers.values))
+    rows = np.repeat(answers.tally(), np.fromiter(map(len, answers.values), np.intp))
+    return Counter(dict(zip(names.values, map(int, np.bincount(names.codes, rows)), strict=True)))
 
 
 def names_found(contest: Contest) -> Names:

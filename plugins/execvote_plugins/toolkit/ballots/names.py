@@ -14,22 +14,23 @@ _STROKES = str.maketrans("łøđħı", "lodhi")  # these have no accent that Uni
 _FEWEST_LETTERS = 5  # among shorter names, one letter makes another person
 _LONGEST_NAME = 80
 _MOST_WORDS = 30
+_WORD, _DIGIT = re.compile(r"[^\s.,;:'\"#()/_-]+"), re.compile(r"\d")
 _MARKUP = re.compile(r"</?[A-Za-z][^<>]*>")
 
 
-def unaccented(name: str) -> str:
-    """The folded name without its accents."""
-    return "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", fold(name))))
+def unaccented(folded: str) -> str:
+    """A `folded` name without its accents."""
+    return "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", folded)))
 
 
 def alphabetical(name: str) -> tuple[str, str]:
     """A sort key under which "Émile" comes before "Zoe"."""
-    return unaccented(name), fold(name)
+    return unaccented(key := fold(name)), key
 
 
 def words_of(name: str) -> tuple[str, ...]:
     """The words of a name, without accents, markup or punctuation."""
-    return tuple(re.findall(r"[^\W_]+", unaccented(_MARKUP.sub("", name))))
+    return tuple(re.findall(r"[^\W_]+", unaccented(fold(_MARKUP.sub("", name)))))
 
 
 def near_twins(names: Sequence[str]) -> list[tuple[str, str]]:
@@ -156,8 +157,8 @@ def loosely(voter: str) -> str:
         return f"{user.partition('+')[0].replace('.', '')}@{domain.rstrip('>.,;')}".replace(" ", "")
     if (number := voter.removesuffix(".0")).isdigit():
         return number.lstrip("0") or "0"
-    words = re.findall(r"[^\s.,;:'\"#()/_-]+", voter)
-    if re.search(r"\d", voter):
+    words = _WORD.findall(voter)
+    if _DIGIT.search(voter):
         return "".join(words).lstrip("0") or voter
     return " ".join(sorted(words)) or voter
 

@@ -17,7 +17,7 @@ Lists = Sequence[Sequence[Members]]
 """For each file of members, the ways to read it."""
 
 _NO_PUNCTUATION = str.maketrans("", "", string.punctuation)
-_ROUNDED = re.compile(r"\d([.,]\d+)?e\+\d+")
+_ROUNDED = re.compile(r"\d([.,]\d+)?e\+(1[1-9]|[2-9]\d)")  # as a spreadsheet shows 12 digits
 _SPELLINGS = ({"spelling": "loose"}, {"spelling": "exact"})
 _LOOSE = "Loose spelling passes over accents, punctuation, leading zeros and the order of names."
 
@@ -89,11 +89,12 @@ def _stop_for_alike(pile: Pile) -> None:
     """Without a roll, stop for voters whom only their spelling tells apart."""
     voters, lines = pile.voters, "\n".join(["", *pile.voters.values, ""])
     if lines.isascii() and not any(mark in lines for mark in (*" ,+<:", ".0\n")):
-        bare = re.sub("\n0+", "\n", lines.translate(_NO_PUNCTUATION))
-        if bare == lines or len(set(bare.split("\n"))) == len({"", *voters.values}):
+        bare = re.sub("\n0+(?=.)", "\n", lines.translate(_NO_PUNCTUATION))
+        ways = None if bare == lines else len(set(bare[1:-1].split("\n")))
+        if ways in (None, len(voters.values)) or ways == len(set(voters.values)):
             return  # so a million plain ids or addresses need no call for each
     spellings = Counter((loose := voters.merged().map(loosely)).values)
-    rows = pile.raw.rows[loose.where(lambda voter: spellings[voter] > 1)]
+    rows = pile.raw.rows[loose.where({key for key in spellings if spellings[key] > 1}.__contains__)]
     pile.log.stop(f"one voter may be spelt in two ways. {_LOOSE}", *_SPELLINGS, rows=rows)
 
 
