@@ -48,12 +48,13 @@ class Field:
     @cached_property
     def role(self) -> Role | None:
         """What the column holds, if it is bookkeeping."""
-        title, cells = self.heading.title, list(filter(None, self.cells.values))
+        title, filled = self.heading.title, filter(None, self.cells.values)
         if self.heading.question:
             return None
         if role := self.tool or vocabulary.role_by_title(title):
             is_check = role == "other" and not self.tool and self.heading.key.endswith("id")
-            return None if is_check and all(map(str.isalpha, cells)) else role  # as in "Valid ID"
+            return None if is_check and all(map(str.isalpha, filled)) else role  # as in "Valid ID"
+        cells = list(filled)
         if cells and all(map(vocabulary.TIME.fullmatch, cells)):
             return "time"
         if cells and all(map(vocabulary.ADDRESS.fullmatch, cells)):

@@ -99,8 +99,9 @@ def _header(
 
 def _numbers_ballots(field: Field) -> bool:
     """Whether a column has the ids of ballots, and not those of rows."""
-    has_repeats = len(set(field.cells.values)) < len(field.cells.codes)
-    return field.role == "serial" and (has_repeats or "ballot" in field.heading.key)
+    if field.role != "serial":
+        return False
+    return "ballot" in field.heading.key or len(set(field.cells.values)) < len(field.cells.codes)
 
 
 def _approvals(cells: Mapping[str, Column[str]], options: LongOptions, pile: Pile) -> Approvals:
@@ -120,9 +121,9 @@ def _approvals(cells: Mapping[str, Column[str]], options: LongOptions, pile: Pil
 
 def _superseded(approvals: Approvals, stamps: Sequence[Column[str]], pile: Pile) -> Mask:
     """The rows that `keep` sets aside. Their `stamps`, times and ballot ids, tell votes apart."""
-    votes = approvals.votes
     if not stamps:
-        return np.zeros(len(votes), np.bool_)
+        return np.zeros(len(pile.raw.rows), np.bool_)
+    votes = approvals.votes
     casts = first_alike([votes, *(column.merged().codes for column in stamps)])
     first = np.flatnonzero(casts == np.arange(len(casts)))
     again = Column.of(votes[first].tolist()).repeats()

@@ -146,8 +146,10 @@ def _stop_for_twins(contest: Contest, names: list[str], pile: Pile) -> None:
             _stop(contest, pile, [name], "which is made of other names", joiner, acceptable=True)
         else:
             single.append(name)
-    for pair in (pair for pair in near_twins(single) if not together(*pair)):
-        usual, rare = sorted(pair, key=_uses(contest).__getitem__, reverse=True)
+    twins = [pair for pair in near_twins(single) if not together(*pair)]
+    uses = _uses(contest) if twins else {}
+    for pair in twins:
+        usual, rare = sorted(pair, key=uses.__getitem__, reverse=True)
         alias = {"aliases": {rare: usual}}
         _stop(contest, pile, [rare], f"who may be {quoted(usual)}", alias, acceptable=True)
 

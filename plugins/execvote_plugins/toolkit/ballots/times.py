@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 import numpy as np
 
-from execvote_plugins.toolkit.ballots.column import Mask
+from execvote_plugins.toolkit.ballots.column import Mask, first_alike
 from execvote_plugins.toolkit.ballots.declaration import Declaration
 from execvote_plugins.toolkit.ballots.pile import Pile
 from execvote_plugins.toolkit.ballots.stops import Stop
@@ -69,6 +69,8 @@ class Clock:
 
     @cached_property
     def _orders(self) -> list[str]:
+        if self._given:
+            return [self._given]
         cells = (cell for column in self.times.values() for cell in column.values)
         texts = {date[0] for date in map(re.compile(DATE).search, cells) if date}
         dates = [found.groups() for found in map(_DAY_AND_MONTH.fullmatch, texts) if found]
@@ -78,7 +80,7 @@ class Clock:
             "ymd": all(len("".join(date)) == 6 and len(date[2]) == 2 for date in dates),
         }
         orders = [order for order in fits if fits[order]] or ["dmy", "mdy"]
-        return [self._given] if self._given else orders if dates else ["ymd"]
+        return orders if dates else ["ymd"]
 
     def ask(self, question: Callable[[list[str], str], T], ballots: Sequence[int]) -> T | Stop:
         """The answer to `question(texts, order)` on the times of some `ballots`, or why none is."""
@@ -109,8 +111,9 @@ def set_aside_untimely(pile: Pile) -> Mask:
         cause = "The terms say when the vote opens or closes, but the ballots have no times."
         pile.log.suspect(cause, {"time_column": "COLUMN"})
     unsure: dict[str, tuple[Stop, list[int]]] = {}
-    for place in range(len(untimely)) if clock.times else ():
-        answer = clock.ask(partial(_is_timely, pile.declared), [place])
+    ask = cache(lambda ballot: clock.ask(partial(_is_timely, pile.declared), [ballot]))
+    times = [cells.merged().codes for cells in clock.times.values()]
+    for place, answer in enumerate(map(ask, first_alike(times).tolist() if times else ())):
         untimely[place] = answer is False
         if isinstance(answer, Stop):
             unsure.setdefault(answer.cause, (answer, []))[1].append(place)
@@ -130,8 +133,7 @@ def _is_timely(declared: Declaration, texts: Sequence[str], order: str) -> bool:
         return not (opens and time < opens) and not (closes and time > closes)
 
     limits, time = (declared.opens, declared.closes), moment(texts[0], order)
-    if ":" not in with_colons(texts[0]) and is_open(time) != is_open(
-        time + timedelta(days=1, seconds=-1)
-    ):
+    rest_of_day = timedelta(0) if ":" in with_colons(texts[0]) else timedelta(days=1, seconds=-1)
+    if is_open(time) != is_open(time + rest_of_day):
         raise ValueError("the hour would decide")
     return is_open(time)

@@ -26,11 +26,13 @@ def first_rows(path: Path) -> list[Row]:
 
     An election file has none, and neither has one that cannot be opened as a table.
     """
+    if has_election_tables(path):
+        return []
     try:
         sheets = open_sheets(path, ReadingLog()) if is_workbook(path) else _parted(head_text(path))
     except InputError:
         return []
-    return [] if has_election_tables(path) else [s.head[p] for s in sheets for p in s.top]
+    return [sheet.head[place] for sheet in sheets for place in sheet.top]
 
 
 # Every format looks at the same file in turn. The caches go by content, so none can be stale.

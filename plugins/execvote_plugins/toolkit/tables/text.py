@@ -33,9 +33,9 @@ def text_sheets(path: Path, head: str, encoding: str, separator: str | None = No
             raise InputError('--separator takes one character, such as ";", or tab, or none.')
     elif hint := re.match(r'"?sep=([^"\n])', head, re.IGNORECASE):
         separators = [hint[1]]
-    heads = {each: head_of(_rows(io.StringIO(head), each)) for each in separators}
     return [
-        Sheet(rows, partial(_body, path, encoding, s), separator=s) for s, rows in heads.items()
+        Sheet(head_of(_rows(io.StringIO(head), s)), partial(_body, path, encoding, s), separator=s)
+        for s in separators
     ]
 
 

@@ -26,7 +26,7 @@ _TITLES: dict[Role, str] = {
     "address": r"(e ?)?mail( ?address)?",
     "name": rf"((full|display|{_WHO}( s)?) ?)?name|member|respondent|participant",
     "serial": (
-        rf"id|uu?id|ballot( all other columns are offices)?|serial|unnamed 0"
+        rf"id|uu?id|ballot|serial|unnamed 0"
         rf"|(ballot|paper|response|respondent|submission|record|row|serial|entry) ?{_CODE}"
     ),
     "time": (
@@ -53,6 +53,8 @@ def role_by_title(title: str) -> Role | None:
     >>> role_by_title("Your e-mail address"), role_by_title("Time and Budget")
     ('address', None)
     """
+    if fold(title) == fold(NUMBERING):
+        return "serial"
     words = " ".join(re.findall(r"[^\W_]+|#", fold(title)))
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
 
