@@ -2,6 +2,7 @@ import pytest
 
 from execvote import InputError
 from execvote.host import Registry, read_file
+from tests.plugins.formats.helpers import PAIRS, text
 
 
 @pytest.fixture(scope="session")
@@ -29,3 +30,9 @@ def stop(read):
         return str(caught.value).partition(": ")[2]
 
     return stop_
+
+
+@pytest.fixture
+def declared(write):
+    write("n.csv", text([["Office", "Candidate"], *PAIRS]))
+    return {"nominees": "n.csv"}

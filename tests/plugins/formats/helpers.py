@@ -1,6 +1,16 @@
+import csv
 import io
 
 import openpyxl
+
+NOMINEES = {"Chair": ["Ada Roe", "Zoë Park", "Wu, Bo"], "Vice Chair": ["Cy Tan", "Di Low"]}
+PAIRS = [(office, name) for office, names in NOMINEES.items() for name in names]
+SMALL = "id,Chair,Vice Chair\n1,Ada Roe,Cy Tan\n2,Zoë Park,Di Low\n3,Ada Roe,\n"
+
+
+def text(rows, separator=",", end="\n"):
+    csv.writer(file := io.StringIO(), delimiter=separator, lineterminator=end).writerows(rows)
+    return file.getvalue()
 
 
 def approvals(reading):
