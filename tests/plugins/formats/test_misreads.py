@@ -236,3 +236,8 @@ def test_two_long_tables_are_joined_by_the_times_that_count(count, write, order)
 
     files = file("a.csv", *[(10, "Ada"), (12, "Ada")][::order]), file("b.csv", (11, "Ben"))
     assert count(*files, "--keep=last").json["approvals"]["Chair"] == {"Ada": 1, "Ben": 0}
+
+
+def test_a_copy_in_another_file_may_list_its_names_in_another_order(count, write):
+    files = write("a.csv", at("1Ada;Ben", "2Ben")), write("b.csv", at("1Ben;Ada", "3Ada"))
+    assert "row 2 of b.csv" in count(*files).err

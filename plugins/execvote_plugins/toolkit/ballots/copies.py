@@ -19,7 +19,7 @@ def stop_for_copies(pile: Pile) -> None:
     if not (times and raw.contests) or len(set(times.values)) == len(raw.rows):
         return
     at_once = first_alike([times.merged().codes])
-    alike = first_alike([contest.answers.codes for contest in raw.contests])
+    alike = first_alike([c.answers.map(frozenset).merged().codes for c in raw.contests])
     original, files = first_alike([at_once, alike]), file_of(raw.rows)
     again = files[original] != files
     if _is_no_chance(times, at_once, alike, original):
